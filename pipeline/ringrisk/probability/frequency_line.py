@@ -1,0 +1,71 @@
+"""A distribution given as a table of values and the probabilities that they are exceeded."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability import normal
+from ringrisk.probability.distributions import (
+    Distribution,
+    gumbel_score,
+    gumbel_variate,
+    hazard,
+    hazard_score,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyLine(Distribution):
+    """Linear in the logarithm of the exceedance probability (Hydra-Ring 2013, section 6.12).
+
+    Beyond either end it goes on as a straight line on Gumbel paper. The slope is that of the
+    outermost factor ten in probability, because the last two rows alone are often nearly flat.
+    """
+
+    values: tuple[float, ...]
+    exceedance: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.values) != len(self.exceedance) or len(self.values) < 2:
+            raise ValueError("a table needs two or more values, each with one probability")
+        if not all(0 < p <= 1 for p in self.exceedance) or not np.isfinite(self.values).all():
+            raise ValueError("a table needs finite values, and probabilities above 0 and up to 1")
+        if np.any(np.diff(self.values) < 0) or np.any(np.diff(self.exceedance) >= 0):
+            raise ValueError("in a table the probability must fall as the value rises")
+
+    @cached_property
+    def _hazards(self) -> Array:
+        return np.asarray(-np.log(self.exceedance))
+
+    @cached_property
+    def scores(self) -> Array:
+        """The normal scores of the rows."""
+        return -normal.quantile(np.array(self.exceedance))
+
+    @cached_property
+    def _ends(self) -> tuple[tuple[float, float, float], ...]:
+        """Gumbel variate, value and slope at the lower end and at the upper."""
+        variate, values = gumbel_variate(np.maximum(self.scores, -8.0)), np.array(self.values)
+        ends = []
+        for end, inward in ((0, np.log(10)), (-1, -np.log(10))):
+            inner = np.clip(variate[end] + inward, variate[0], variate[-1])
+            slope = (np.interp(inner, variate, values) - values[end]) / (inner - variate[end])
+            ends.append((variate[end], values[end], max(slope, 1e-12)))
+        return tuple(ends)
+
+    def from_normal(self, u: Array) -> Array:
+        x = np.asarray(np.interp(hazard(u), self._hazards, self.values))
+        beyond = (u < self.scores[0], u > self.scores[-1])
+        for outside, (variate, value, slope) in zip(beyond, self._ends, strict=True):
+            if np.any(outside):
+                x[outside] = value + slope * (gumbel_variate(np.asarray(u)[outside]) - variate)
+        return x
+
+    def to_normal(self, x: Array) -> Array:
+        u = hazard_score(np.interp(x, self.values, self._hazards))
+        beyond = ((x < self.values[0]) & (self.exceedance[0] < 1), x > self.values[-1])
+        for outside, (variate, value, slope) in zip(beyond, self._ends, strict=True):
+            u = np.where(outside, gumbel_score(variate + (x - value) / slope), u)
+        return u
