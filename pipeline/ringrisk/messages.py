@@ -73,3 +73,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     known = list(choices)
     close = get_close_matches(word.lower(), known, n=1)
     return f'Did you mean "{close[0]}"?' if close else f"Choose from: {listing(known, 30)}."
+
+
+def printable(text: str) -> str:
+    """Without the control codes by which a user's text could steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)

@@ -275,3 +275,17 @@ class Truncated(Distribution):
         below, above = self.between(self.low, score), self.between(score, self.high)
         share = np.minimum(below, above) / self.between(self.low, self.high)
         return np.asarray(np.where(below < above, 1, -1) * normal.quantile(share))
+
+
+@dataclass(frozen=True, eq=False)
+class Floored(Distribution):
+    """Any distribution, with values below the floor counted as the floor."""
+
+    parent: Distribution
+    floor: float
+
+    def from_normal(self, u: Array) -> Array:
+        return np.asarray(np.maximum(self.parent.from_normal(u), self.floor))
+
+    def to_normal(self, x: Array) -> Array:
+        return np.where(x < self.floor, -np.inf, self.parent.to_normal(x))

@@ -1,0 +1,136 @@
+"""The commands. Heavy imports wait until one runs, so that --help answers at once."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ringrisk import __version__
+from ringrisk.messages import InputError, printable
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file.", show_default=False)
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"ringrisk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Flood probability and flood risk of dike rings."""
+
+
+@contextmanager
+def _exit_status() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        typer.echo(f"\n{printable(str(error))}", err=True)
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        typer.echo("\nStopped. Earlier results are as they were.", err=True)
+        raise typer.Exit(1) from None
+    except Exception as error:
+        if os.environ.get("RINGRISK_DEBUG"):
+            raise
+        hint = (
+            "" if isinstance(error, OSError) else " Set RINGRISK_DEBUG=1 to see where it happened."
+        )
+        cause = printable(f"{type(error).__name__}: {error}")
+        typer.echo(f"\nThe run failed. {cause}\nEarlier results are as they were.{hint}", err=True)
+        raise typer.Exit(1) from None
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: outputs/<study name>.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A scenario of the study.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Default: one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A running dask cluster.")
+    ] = None,
+) -> None:
+    """Compute a study, and write its results and map."""
+    with _exit_status():
+        _run(study, out, scenario=scenario, workers=workers, scheduler=scheduler)
+
+
+def _run(
+    study: Path,
+    out: Path | None,
+    *,
+    scenario: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> None:
+    from rich.console import Console
+
+    from ringrisk.present.progress import Progress
+    from ringrisk.present.terminal import print_summary
+    from ringrisk.run.pipeline import run_study
+
+    console = Console()
+    results, folder = run_study(
+        study, out, Progress(console), scenario=scenario, workers=workers, scheduler=scheduler
+    )
+    print_summary(console, results, folder)
+
+
+@app.command()
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the study and its results.")] = Path(
+        "outputs/demo"
+    ),
+) -> None:
+    """Make a study of an invented polder, and run it."""
+    with _exit_status():
+        from ringrisk.demo.study import write_demo
+
+        study = write_demo(out / "study")
+        _run(study, out)
+        typer.echo(f"The study is {study}; copy its folder to start your own.")
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Read a study and its files and list what is wrong, without computing."""
+    with _exit_status():
+        from rich.console import Console
+
+        from ringrisk.present.terminal import print_checked
+        from ringrisk.run.pipeline import prepare
+
+        prepared = prepare(study)
+        print_checked(Console(), prepared.study, prepared.reaches, prepared.warnings)
+
+
+def main() -> None:
+    # Dask runs one task per core; threads inside each task would only fight over the cores.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks most characters
+            stream.reconfigure(errors="replace")
+    app(prog_name="ringrisk")

@@ -1,0 +1,1 @@
+"""Breach inflow and its spread over the polder."""

@@ -1,0 +1,179 @@
+"""One time step of the local-inertial scheme (Bates et al. 2010, de Almeida et al. 2012).
+
+Indices are unsigned and constants single precision, or the loops would not vectorise.
+"""
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.flood.breach import WIDEST, weir_discharge, widening
+from ringrisk.flood.compiled import compiled
+from ringrisk.mechanisms.mechanism import GRAVITY
+
+F = np.float32
+_ONE = np.uint64(1)
+# Looking this share of a step ahead damps waves a few cells long, and leaves steady flow alone.
+DAMPING = 0.1
+_FREE_WEIR = (2 / 3) ** 1.5 * GRAVITY**0.5
+_FILM = 1e-4  # a depth [m] too thin to flow
+
+
+@compiled
+def _momentum(
+    runs: Array,
+    ahead: np.uint64,
+    aside: np.uint64,
+    sill: Array,
+    width: Array,
+    level: Array,
+    surface: Array,
+    wet_area: Array,
+    flow: Array,
+    cross_flow: Array,
+    new_flow: Array,
+    cell: float,
+    step: float,
+    manning: float,
+) -> None:
+    """The discharge [m³/s] over every edge in one direction."""
+    push, drag = F(GRAVITY * step / cell), F(GRAVITY * step * manning**2)
+    steadiest = F(0.45 * cell / (GRAVITY * step**2 * (1 + 2 * DAMPING)))
+    zero, one = F(0), F(1)
+    for run in range(len(runs)):
+        for i in range(runs[run, 0], runs[run, 1]):
+            j = i + ahead
+            top = max(level[i], level[j])
+            area, wet = zero, zero
+            for k in range(4):
+                depth = top - sill[k, i]
+                lanes = width[k, i] if depth > F(_FILM) else zero
+                area, wet = area + lanes * depth, wet + lanes
+            safe_area = max(area, F(1e-4))
+            depth = max(safe_area / max(wet, F(0.1)), F(_FILM))
+            root = np.sqrt(depth)
+            # The cube root by a Halley step from the 5/16 power; a power call would not vectorise.
+            guess = np.sqrt(root)
+            guess *= np.sqrt(np.sqrt(guess))
+            cube = guess * guess * guess
+            depth_4_3 = depth * guess * (cube + F(2) * depth) / (F(2) * cube + depth)
+            # Beside a cell with little wet area, more inertia keeps the step stable. It leaves
+            # the balance of slope and friction as it is.
+            moving = min(area, steadiest * min(wet_area[i], wet_area[j]))
+            driven = flow[i] + push * moving * (surface[i] - surface[j])
+            friction = drag * moving / (safe_area * safe_area * depth_4_3)
+            # Friction is implicit, and acts on the magnitude of the flow in both directions.
+            across = F(0.25) * (
+                cross_flow[i] + cross_flow[j] + cross_flow[i - aside] + cross_flow[j - aside]
+            )
+            across *= one + min(friction * np.sqrt(flow[i] * flow[i] + across * across), F(1e6))
+            magnitude = np.sqrt(driven * driven + across * across)
+            discharge = F(2) * driven / (one + np.sqrt(one + F(4) * friction * magnitude))
+            critical = F(_FREE_WEIR) * area * root
+            discharge = min(max(discharge, -critical), critical)
+            new_flow[i] = discharge if abs(discharge) > F(1e-9) else zero
+
+
+@compiled
+def _ration(
+    runs: Array, row: np.uint64, new: Array, volume: Array, share: Array, step: float
+) -> None:
+    """The part of its outflow that each cell can supply."""
+    zero, seconds = F(0), F(step)
+    for run in range(len(runs)):
+        for i in range(runs[run, 0], runs[run, 1]):
+            out = max(new[0, i], zero) + max(new[1, i], zero)
+            out -= min(new[0, i - _ONE], zero) + min(new[1, i - row], zero)
+            share[i] = min(F(0.999) * F(volume[i]) / max(out * seconds, F(1e-12)), F(1))
+
+
+@compiled
+def _supply(runs: Array, ahead: np.uint64, new: Array, share: Array, flow: Array) -> None:
+    for run in range(len(runs)):
+        for i in range(runs[run, 0], runs[run, 1]):
+            flow[i] = max(new[i], F(0)) * share[i] + min(new[i], F(0)) * share[i + ahead]
+
+
+@compiled
+def _continuity(runs: Array, row: np.uint64, flow: Array, volume: Array, step: float) -> None:
+    for run in range(len(runs)):
+        for i in range(runs[run, 0], runs[run, 1]):
+            net = np.float64(flow[0, i - _ONE]) - flow[0, i] + flow[1, i - row] - flow[1, i]
+            volume[i] += step * net
+
+
+@compiled
+def _levels(
+    runs: Array,
+    bed: Array,
+    inverse_area: Array,
+    volume: Array,
+    level: Array,
+    surface: Array,
+    wet_area: Array,
+    peak: Array,
+) -> None:
+    for run in range(len(runs)):
+        for i in range(runs[run, 0], runs[run, 1]):
+            stored, lowest, inverse = F(volume[i]), F(1e9), F(1)
+            for k in range(4):
+                candidate, slope = bed[k, i] + stored * inverse_area[k, i], inverse_area[k, i]
+                inverse = slope if candidate <= lowest else inverse
+                lowest = min(candidate, lowest)
+            surface[i] = lowest + F(DAMPING) * (lowest - level[i])
+            level[i], wet_area[i], peak[i] = lowest, F(1) / inverse, max(peak[i], lowest)
+
+
+@compiled
+def advance(
+    runs: Array,
+    columns: int,
+    cell: float,
+    bed: Array,
+    inverse_area: Array,
+    sill: Array,
+    width: Array,
+    manning: float,
+    breach_cells: Array,
+    slot: float,
+    breach_sill: float,
+    grows: bool,
+    outside: Array,
+    start: float,
+    step: float,
+    volume: Array,
+    cells: Array,
+    flow: Array,
+    new: Array,
+    breach: Array,
+) -> None:
+    """One step for each outside level. `breach` holds the width and the net volume let in."""
+    row = np.uint64(columns)
+    level, surface, wet_area, peak, share = cells[0], cells[1], cells[2], cells[3], cells[4]
+    for n in range(len(outside)):
+        for d in range(2):
+            ahead, aside = (row, _ONE) if d else (_ONE, row)
+            _momentum(
+                runs, ahead, aside, sill[d], width[d], level, surface, wet_area,
+                flow[d], flow[1 - d], new[d], cell, step, manning,
+            )  # fmt: skip
+        _ration(runs, row, new, volume, share, step)
+        for d in range(2):
+            _supply(runs, row if d else _ONE, new[d], share, flow[d])
+        _continuity(runs, row, flow, volume, step)
+
+        for k in range(min(int(np.ceil(breach[0] / slot)), len(breach_cells))):
+            i, opening = breach_cells[k], min(breach[0] - k * slot, slot)
+            floor, inside = max(breach_sill, bed[0, i]), 1e9
+            for s in range(4):
+                inside = min(inside, bed[s, i] + volume[i] * inverse_area[s, i])
+            high, low = max(outside[n], inside), min(outside[n], inside)
+            passed = step * opening * weir_discharge(high - floor, low - floor)
+            passed = min(passed, (high - low) * wet_area[i])  # never past equal levels
+            passed = passed if outside[n] > inside else -min(passed, volume[i])
+            volume[i] += passed
+            breach[1] += passed
+        if grows:
+            head = max(outside[n] - max(level[breach_cells[0]], breach_sill), 0.0)
+            time = start + n * step
+            breach[0] = min(breach[0] + widening(head, time, time + step), WIDEST)
+        _levels(runs, bed, inverse_area, volume, level, surface, wet_area, peak)

@@ -1,0 +1,149 @@
+"""The solver's coarse grid. Its cells keep the terrain's storage, and its edges the crests.
+
+Arrays are flat over the coarse cells, with a dry border all round. Levels count from a local
+datum, so that single precision is enough at any altitude.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ringrisk.arrays import Array
+from ringrisk.flood.barriers import assign_cells, edge_crests
+from ringrisk.flood.terrain import Terrain
+
+STEPS = 4  # in a cell's storage curve, and in an edge's profile
+NEVER = 1e4  # a level that no water reaches
+WET = 0.01  # the depth [m] from which a place counts as flooded
+_RUN = 32  # cells are visited in multiples of this, which suits vector instructions
+_COMPARTMENT_BANK = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    cell: float
+    columns: int
+    datum: float
+    runs: Array  # (n, 2): the ranges of cells that hold land
+    # The level in a cell is the lowest of bed + volume * inverse_area over the steps.
+    bed: Array  # (steps, cells)
+    inverse_area: Array
+    sill: Array  # (east and south, steps, cells)
+    width: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Polder:
+    """The mesh, and the way back to the terrain's own cells."""
+
+    terrain: Terrain
+    mesh: Mesh
+    owner: Array  # on the terrain's grid: the mesh cell that floods each cell
+    threshold: Array  # per inside cell: the level at which it does
+
+    def depths(self, peak: Array) -> Array:
+        """Per inside cell, from the mesh's highest levels."""
+        inside = self.terrain.inside
+        level = np.where(peak > self.mesh.bed[0] + WET, peak, -NEVER)[self.owner[inside]]
+        depth = level - (self.terrain.ground[inside] - np.float32(self.mesh.datum))
+        return np.asarray(depth * ((level > self.threshold) & (depth > WET)))
+
+    def compartments(self) -> Array:
+        """A label per mesh cell, the same where no bank lies between; -1 for mere pockets."""
+        mesh, count = self.mesh, self.mesh.bed.shape[1]
+        links = []
+        for sill, offset in zip(mesh.sill[:, 0], (1, mesh.columns), strict=True):
+            here = np.flatnonzero(sill < NEVER)
+            lower = np.minimum(mesh.bed[0, here], mesh.bed[0, here + offset])
+            here = here[sill[here] - lower < _COMPARTMENT_BANK]
+            links.append([here, here + offset])
+        pairs = np.hstack(links)
+        graph = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count, count))
+        label = connected_components(graph, directed=False)[1]
+        land = mesh.bed[0] < NEVER
+        return np.where(np.bincount(label, land)[label] > 0.02 * land.sum(), label, -1)
+
+
+def coarsen(terrain: Terrain, size: int) -> Polder:
+    """A mesh whose cells are `size` terrain cells wide."""
+    datum = float(np.floor(np.nanmin(terrain.ground)))
+    rows, columns = (-(-n // size) + 2 for n in terrain.grid.shape)
+    core = tuple(slice(size, size + n) for n in terrain.grid.shape)
+    ground = np.full((rows * size, columns * size), np.inf, dtype=np.float32)
+    ground[core] = np.where(terrain.inside, terrain.ground - np.float32(datum), np.inf)
+    blocks = ground.reshape(rows, size, columns, size).swapaxes(1, 2).reshape(rows, columns, -1)
+    lowest = np.where(np.isfinite(blocks.min(axis=2)), blocks.argmin(axis=2), -1)
+    del blocks
+
+    owner, threshold = np.zeros(ground.shape, dtype=np.int32), np.full_like(ground, np.inf)
+    assign_cells(ground, size, lowest, owner, threshold)
+    inside, cell = terrain.inside, terrain.grid.cell
+    count = (rows * columns // _RUN + 1) * _RUN + columns + _RUN
+    bed, inverse_area = _storage(owner[core][inside], ground[core][inside], count, cell)
+    sill = np.full((2, STEPS, count), NEVER, dtype=np.float32)
+    width = np.zeros_like(sill)
+    for down, offset in enumerate((1, columns)):
+        crest = np.full((rows, columns), np.inf, dtype=np.float32)
+        edge_crests(ground, size, lowest, down, crest)
+        lanes = _lane_crests(ground.T, size).swapaxes(0, 1) if down else _lane_crests(ground, size)
+        levels, lane_counts = _edge_profiles(crest.ravel(), lanes.reshape(-1, size))
+        # No sill lies below the bed on either side, so that a dry cell never gives water.
+        floor = np.maximum(bed[0, : crest.size], bed[0, offset : offset + crest.size])
+        sill[down, :, : crest.size] = np.minimum(np.maximum(levels, floor), NEVER)
+        width[down, :, : crest.size] = lane_counts * cell
+    mesh = Mesh(
+        size * cell, columns, datum, _runs(bed[0] < NEVER, columns), bed, inverse_area, sill, width
+    )
+    return Polder(terrain, mesh, owner[core], threshold[core][inside])
+
+
+def _storage(owner: Array, ground: Array, count: int, cell: float) -> tuple[Array, Array]:
+    """The storage curve's tangents with a quarter, half, three quarters and all of a cell wet."""
+    running = np.append(0.0, np.cumsum(ground[np.lexsort((ground, owner))], dtype=np.float64))
+    cells = np.bincount(owner, minlength=count)
+    first = np.cumsum(cells) - cells
+    wet = -(-cells * np.arange(1, STEPS + 1)[:, None] // STEPS)
+    bed = np.where(cells > 0, (running[first + wet] - running[first]) / np.maximum(wet, 1), NEVER)
+    return bed.astype(np.float32), (1 / (np.maximum(wet, 1) * cell**2)).astype(np.float32)
+
+
+def _lane_crests(ground: Array, size: int) -> Array:
+    """(rows, columns, lanes): the top of each line of cells, from a block's middle to the next."""
+    blocks = ground.reshape(ground.shape[0] // size, size, -1, size)
+    known = np.where(np.isfinite(blocks), blocks, -np.inf)
+    west, east = (
+        known[:, :, :-1, size // 2 :].max(axis=3),
+        known[:, :, 1:, : (size + 1) // 2].max(axis=3),
+    )
+    crests = np.full(blocks.shape[:3], np.inf, dtype=np.float32)
+    crests[:, :, :-1] = np.maximum.reduce([west, east, blocks[:, :, :-1, -1], blocks[:, :, 1:, 0]])
+    return crests.swapaxes(1, 2)
+
+
+def _edge_profiles(crest: Array, lanes: Array) -> tuple[Array, Array]:
+    """Sill levels (steps, edges) and how many lanes each stands for.
+
+    The lowest way across is one lane wide, so a narrow gap stays narrow. No lane is lower, so a
+    bank holds at whatever angle it crosses the cells.
+    """
+    lanes = np.maximum(np.sort(lanes, axis=1), crest[:, None])
+    lanes[:, 0] = crest
+    is_open = np.isfinite(lanes)
+    others = np.maximum(is_open.sum(axis=1, keepdims=True) - 1, 1)
+    step = 1 + (np.arange(lanes.shape[1]) - 1) * (STEPS - 1) // others
+    step[:, 0] = 0
+    members = [is_open & (step == k) for k in range(STEPS)]
+    counts = np.array([member.sum(axis=1) for member in members])
+    totals = np.array([np.where(member, lanes, 0.0).sum(axis=1) for member in members])
+    return np.where(counts > 0, totals / np.maximum(counts, 1), NEVER), counts
+
+
+def _runs(land: Array, columns: int) -> Array:
+    """Every cell of a run has all its neighbours within the arrays."""
+    start = columns + 1
+    used = np.zeros(len(land) // _RUN + 3, dtype=np.int8)
+    used[(np.flatnonzero(land) - start) // _RUN + 1] = 1
+    edges = start + _RUN * np.flatnonzero(np.diff(used))
+    return edges.reshape(-1, 2).astype(np.uint64)

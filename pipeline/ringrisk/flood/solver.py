@@ -1,0 +1,83 @@
+"""Runs one flood, from the breach until the water has stopped rising."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.flood.breach import INITIAL_WIDTH, Breach
+from ringrisk.flood.hydrograph import HOUR, Hydrograph
+from ringrisk.flood.kernels import advance
+from ringrisk.flood.mesh import Mesh
+from ringrisk.flood.terrain import Terrain
+from ringrisk.mechanisms.mechanism import GRAVITY
+
+_COURANT = 0.6
+_STEPS_PER_CALL = 40
+_CHECK_EVERY = 3 * HOUR
+# The flood is over when between two checks no cell's highest level rises by this much [m].
+_SETTLED = 1e-3
+SPREADING_TIME = 240 * HOUR  # the most that is simulated after the outside water has fallen
+# Cell updates that one flood may take when the study gives no cell size: about two seconds.
+_BUDGET = 4e8
+_TYPICAL_DEPTH = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Flood:
+    peak: Array  # highest level per mesh cell, above the mesh's datum
+    volume: Array  # at the end
+    net_inflow: float
+    breach_width: float
+    hours: float
+    still_rising: float  # share of the flooded cells that were rising at the end
+
+
+def block_size(terrain: Terrain, hydrograph: Hydrograph, cell_size: float | None) -> int:
+    """How many terrain cells make one side of a mesh cell."""
+    cell = terrain.grid.cell
+    if cell_size is not None:
+        return max(round(cell_size / cell), 1)
+    steps = (hydrograph.end + 48 * HOUR) * np.sqrt(GRAVITY * _TYPICAL_DEPTH) / (_COURANT * cell)
+    return max(int(np.ceil((terrain.inside.sum() * steps / _BUDGET) ** (1 / 3) - 0.15)), 1)
+
+
+def simulate(
+    mesh: Mesh,
+    breach: Breach,
+    peak_level: float,
+    hydrograph: Hydrograph,
+    *,
+    manning: float,
+    breach_width: float | None,
+) -> Flood:
+    count = mesh.bed.shape[1]
+    volume, cells = np.zeros(count), np.zeros((5, count), dtype=np.float32)
+    cells[[0, 1, 3]] = mesh.bed[0]
+    level, peak = cells[0], cells[3]
+    cells[2] = 1 / mesh.inverse_area[0]
+    flow, new = np.zeros((2, 2, count), dtype=np.float32)
+    opening = np.array([breach_width or INITIAL_WIDTH, 0.0])
+    sill, head = breach.sill - mesh.datum, max(peak_level - breach.sill, 0.0)
+
+    time, checked, before = 0.0, 0.0, peak.copy()
+    while True:
+        deepest = max(float((level - mesh.bed[-1]).max()), 0.7 * head * (time < HOUR), 0.5)
+        step = _COURANT * mesh.cell / float(np.sqrt(GRAVITY * deepest))
+        outside = sill + head * hydrograph.height(time + step * (np.arange(_STEPS_PER_CALL) + 0.5))
+        advance(
+            mesh.runs, mesh.columns, mesh.cell, mesh.bed, mesh.inverse_area, mesh.sill, mesh.width,
+            manning, breach.cells, breach.slot, sill, breach_width is None, outside, time, step,
+            volume, cells, flow, new, opening,
+        )  # fmt: skip
+        time += step * _STEPS_PER_CALL
+        if time - checked >= _CHECK_EVERY:
+            if not abs(volume.sum() - opening[1]) <= 1e-6 * np.abs(volume).sum() + 1.0:
+                raise ArithmeticError("the flood solver lost track of its water")
+            rise = peak - before
+            # The outside level never rises again, so once nothing inside does, nothing will.
+            if rise.max() < _SETTLED or time > hydrograph.end + SPREADING_TIME:
+                break
+            checked, before = time, peak.copy()
+    rising = np.sum(rise > 10 * _SETTLED) / max(np.sum(peak > mesh.bed[0]), 1)
+    return Flood(peak.copy(), volume, opening[1], opening[0], time / HOUR, float(rising))

@@ -1,0 +1,184 @@
+"""A run's results as tables, and those as files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from ringrisk.arrays import Array
+from ringrisk.io.rasters import write_raster
+from ringrisk.io.study import Study
+from ringrisk.reaches.cutting import Reach
+from ringrisk.ring.fragility import Curves
+from ringrisk.ring.reliability import RingReliability
+from ringrisk.risk.assessment import Risk
+from ringrisk.study.schema import Scenario, Settings
+
+_IMPORTANCE_COLUMNS = [
+    "reach_id",
+    "mechanism",
+    "variable",
+    "alpha",
+    "importance",
+    "design_value",
+    "partial_factor",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    study: Study
+    scenario: Scenario | None
+    reaches: tuple[Reach, ...]
+    reliability: RingReliability
+    risk: Risk | None
+    warnings: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return f"{self.study.name} - {self.scenario.name}" if self.scenario else self.study.name
+
+    @property
+    def currency(self) -> str:
+        return self.study.settings.damage.currency if self.study.settings.damage else ""
+
+    @property
+    def expected_annual_damage(self) -> float | None:
+        return (
+            None if self.risk is None or self.risk.damage is None else float(self.risk.damage.sum())
+        )
+
+    @cached_property
+    def reach_table(self) -> geopandas.GeoDataFrame:
+        ring, reaches = self.reliability, self.reaches
+        model, classic = ring.model, ring.classic
+        loaded = np.array([bool(reach.subsoils) for reach in reaches])
+
+        def spread(values: Array, elsewhere: object = 0.0) -> Array:
+            column = np.full(len(reaches), elsewhere, dtype=values.dtype)
+            column[loaded] = values
+            return column
+
+        columns: dict[str, object] = {
+            "reach_id": [reach.id for reach in reaches],
+            "from_m": np.round([reach.start for reach in reaches], 2),
+            "to_m": np.round([reach.end for reach in reaches], 2),
+            "trajectory": [reach.trajectory.name for reach in reaches],
+            "standard": np.array([reach.trajectory.standard for reach in reaches], dtype=float),
+            "loaded": loaded,
+            "cross_section_probability": spread(classic.cross_section.probability),
+            "cross_section_error": spread(ring.cross_section_error(), np.nan),
+            "probability": spread(classic.reach.probability),
+            "beta": spread(classic.reach.beta, np.inf),
+        }
+        for name, plane in classic.reach_by_mechanism.items():
+            columns[f"probability_{name}"] = spread(plane.probability)
+        for name, probability in ring.dutch_probabilities(self.study.settings.mechanisms).items():
+            columns[f"length_factor_probability_{name}"] = spread(probability)
+        columns["first_breach_share"] = spread(ring.simulated.reach_share)
+        if self.risk and self.risk.reach_damage is not None:
+            columns["expected_annual_damage"] = spread(self.risk.reach_damage)
+        columns["scenarios"] = [len(reach.subsoils) for reach in reaches]
+        columns["unsurveyed"] = [reach.unsurveyed for reach in reaches]
+        columns["assumed_variables"] = [", ".join(reach.assumed) for reach in reaches]
+        columns["reliability_note"] = spread(np.array(ring.notes(), dtype=object), "")
+        for name, means in model.means.items():
+            columns[name] = spread(
+                np.bincount(model.section_reach, model.section_weight * means), np.nan
+            )
+        lines = [self.study.dike.stretch(reach.start, reach.end) for reach in reaches]
+        return geopandas.GeoDataFrame(columns, geometry=lines, crs=self.study.crs)
+
+
+def _curve_table(curves: Curves) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame(
+            {
+                "reach_id": curves.reach_id,
+                "mechanism": name,
+                "level": curves.level,
+                "probability": chance,
+            }
+        )
+        for name, chance in curves.probability.items()
+    ]
+    return pd.concat(parts).sort_values("reach_id", kind="stable")
+
+
+def _sensitivity_table(results: Results) -> pd.DataFrame:
+    varied = results.reliability.varied_curves.items()
+    return pd.concat(
+        _curve_table(curves).assign(variable=n, multiplier=m) for (n, m), curves in varied
+    )
+
+
+def _flood_table(results: Results) -> pd.DataFrame:
+    assert results.risk is not None
+    rows = [
+        (
+            each.site.chainage,
+            *results.study.dike.position(each.site.chainage),
+            each.site.breach.sill,
+            each.outcome.level,
+            each.probability,
+            each.outcome.flood.breach_width,
+            each.outcome.area,
+            np.nan if results.risk.damage is None else each.outcome.loss,
+        )
+        for each in results.risk.floods
+    ]
+    names = [
+        "chainage",
+        "x",
+        "y",
+        "sill_level",
+        "level",
+        "probability",
+        "breach_width",
+        "flooded_area",
+        "damage",
+    ]
+    return pd.DataFrame(rows, columns=names)
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
+    table = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
+    for name in table.columns:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            table[name] = table[name].astype(str).str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
+    table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n", encoding="utf-8")
+
+
+def _write_layer(results: Results, path: Path, *, damage: bool) -> None:
+    risk = results.risk
+    assert risk is not None
+    values = risk.damage if damage else risk.flood_probability
+    assert values is not None
+    unit = f"{results.currency or 'money'}/year per cell" if damage else "1/year"
+    terrain = risk.terrain
+    write_raster(path, terrain.raster(values), terrain.grid, results.study.crs, unit, path.stem)
+
+
+def writers(settings: Settings) -> dict[str, Callable[[Results, Path], object]]:
+    """The data files that a study gives, by name."""
+    files: dict[str, Callable[[Results, Path], object]] = {
+        "reaches.csv": lambda r, path: _write_csv(r.reach_table, path),
+        "reaches.gpkg": lambda r, path: r.reach_table.to_file(path, layer="reaches", VERSION="1.3"),
+        "fragility.csv": lambda r, path: _write_csv(_curve_table(r.reliability.curves), path),
+        "importance.csv": lambda r, path: _write_csv(
+            pd.DataFrame(r.reliability.importance_rows(), columns=_IMPORTANCE_COLUMNS), path
+        ),
+    }
+    if settings.sensitivity:
+        files["sensitivity.csv"] = lambda r, path: _write_csv(_sensitivity_table(r), path)
+    if settings.flood:
+        files["floods.csv"] = lambda r, path: _write_csv(_flood_table(r), path)
+        files["flood_probability.tif"] = lambda r, path: _write_layer(r, path, damage=False)
+    if settings.damage:
+        files["expected_annual_damage.tif"] = lambda r, path: _write_layer(r, path, damage=True)
+    return files

@@ -1,0 +1,88 @@
+"""summary.json: the headline figures, and all that is needed to trace them."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ringrisk import __version__
+from ringrisk.io.results import Results
+from ringrisk.probability.normal import beta_of
+from ringrisk.study.assumptions import list_assumptions
+
+FORMAT = 1
+
+
+def _beta(probability: float) -> float | None:
+    beta = float(beta_of(probability))
+    return beta if math.isfinite(beta) else None
+
+
+def _ring(results: Results) -> dict[str, Any]:
+    simulated, classic = results.reliability.simulated, results.reliability.classic
+    return {
+        "probability": simulated.probability,
+        "standard_error": simulated.standard_error,
+        "relative_standard_error": simulated.relative_error,
+        "beta": _beta(simulated.probability),
+        "converged": simulated.converged,
+        "samples": len(simulated.breaches.weight),
+        "spacing_m": simulated.spacing,
+        "length_m": results.study.dike.length,
+        "closed": results.study.dike.closed,
+        "first_breach_share": simulated.mechanism_share,
+        "importance": simulated.importance,
+        "fragility": [
+            {"return_period": t, "probability": p} for t, p in simulated.fragility.items()
+        ],
+        "classic": {
+            "probability": classic.ring.probability,
+            "standard_error": classic.ring.probability * classic.ring.error,
+            "beta": _beta(classic.ring.probability),
+            "by_mechanism": classic.ring_by_mechanism,
+            "hohenbichler": classic.hohenbichler,
+            "elementary_bounds": classic.elementary_bounds,
+            "ditlevsen_bounds": classic.ditlevsen_bounds,
+        },
+    }
+
+
+def _risk(results: Results) -> dict[str, Any]:
+    risk = results.risk
+    if risk is None:
+        return {}
+    money = {"expected_annual_damage": results.expected_annual_damage, "currency": results.currency}
+    return {
+        "risk": (money if risk.damage is not None else {})
+        | {
+            "floods": len(risk.floods),
+            "breach_places": len({flood.site for flood in risk.floods}),
+            "cell_size_m": risk.cell_size,
+            "grouping_error": {"level": risk.level_error, "place": risk.place_error},
+        }
+    }
+
+
+def write_summary(
+    results: Results, path: Path, files: Mapping[str, str], dask: Mapping[str, Any]
+) -> None:
+    study = results.study
+    summary = {
+        "format": FORMAT,
+        "version": __version__,
+        "name": study.name,
+        "scenario": results.scenario.name if results.scenario else None,
+        "crs": study.crs.to_string(),
+        "ring": _ring(results),
+        **_risk(results),
+        "warnings": results.warnings,
+        "assumptions": list_assumptions(study.settings, study.strength),
+        "settings": study.settings.model_dump(exclude_none=True),
+        "dask": dask,
+        "inputs": study.hashes,
+        "files": files,
+    }
+    path.write_text(
+        json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
+    )

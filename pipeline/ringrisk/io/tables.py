@@ -1,0 +1,163 @@
+"""Columns of a table, as checked numbers in the right unit."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.io import text
+from ringrisk.io.sheets import Sheet, read_sheet, split_header
+from ringrisk.messages import Fault, InputError, listing, refuse
+from ringrisk.study import units
+
+_MOST_FAULTS_PER_COLUMN = 5
+ANY = (-np.inf, np.inf)
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    sheet: Sheet
+
+    @classmethod
+    def read(
+        cls, path: Path, source: str, expected: Collection[str], warnings: list[str]
+    ) -> "Table":
+        return cls(source, read_sheet(path, source, expected, warnings))
+
+    @cached_property
+    def rows(self) -> Array:
+        return np.array([number for number, _ in self.sheet.rows])
+
+    @cached_property
+    def _decimal(self) -> text.DecimalMark:
+        cells = (cell for _, row in self.sheet.rows for cell in row)
+        return text.decimal_mark(cells, self.sheet.decimal)
+
+    def find(self, name: str) -> int | None:
+        """By its exact name, or else whatever its case, spaces and unit."""
+        header, key = self.sheet.header, split_header(text.tidy(name))[0]
+        found = [i for i, each in enumerate(header) if each == name]
+        found = found or [i for i, each in enumerate(header) if split_header(each)[0] == key]
+        if len(found) > 1:
+            raise refuse(
+                self.source, f'{len(found)} columns are called "{name}".', "Rename or remove one."
+            )
+        return found[0] if found else None
+
+    def has(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def column(self, name: str) -> int:
+        index = self.find(name)
+        if index is None:
+            known = listing(filter(None, self.sheet.header), 30)
+            raise refuse(self.source, f'it has no column "{name}".', f"Its columns are: {known}.")
+        return index
+
+    def place(self, row: int, name: str) -> str:
+        return (
+            f'{self.source}, row {self.rows[row]}, column "{self.sheet.header[self.column(name)]}"'
+        )
+
+    def texts(self, name: str) -> list[str]:
+        index = self.column(name)
+        cells = [row[index] for _, row in self.sheet.rows]
+        if "" in cells:
+            raise refuse(self.place(cells.index(""), name), "the cell is empty.", "Fill it in.")
+        return cells
+
+    def numbers(
+        self,
+        name: str,
+        target: str,
+        possible: tuple[float, float] = ANY,
+        *,
+        optional: bool = False,
+        unit: str | None = None,
+        variable: str | None = None,
+    ) -> Array:
+        """In the target unit, with NaN for an empty cell if that is allowed.
+
+        `variable` names a column whose unit the study can set, which `unit` then holds.
+        """
+        index = self.column(name)
+        scale = self._scale(index, target, unit)
+        values, faults = np.full(len(self.rows), np.nan), []
+        low, high = possible
+        for row, (_, cells) in enumerate(self.sheet.rows):
+            try:
+                if not text.is_empty(cells[index]):
+                    values[row] = self._value(cells[index], name, target, scale)
+                elif not optional:
+                    raise ValueError("the cell is empty")
+            except ValueError as error:
+                mend = "Write one plain number, without a thousands separator or a unit."
+                faults.append(Fault(self.place(row, name), f"{error}.", mend))
+            if values[row] < low or values[row] > high:
+                shown = "" if target == "-" else f" {target}"
+                cause = f"{variable or name} {values[row]:g}{shown} is outside {low:g} to {high:g}{shown}."
+                faults.append(
+                    Fault(
+                        self.place(row, name),
+                        cause,
+                        _mend(values[row] / scale, target, possible, variable),
+                    )
+                )
+        if len(faults) > _MOST_FAULTS_PER_COLUMN:
+            place = f'{self.source}, column "{self.sheet.header[index]}"'
+            faults[1:] = [
+                Fault(
+                    place, f"{len(faults) - 1} more cells are at fault.", "Check the whole column."
+                )
+            ]
+        if faults:
+            raise InputError(*faults)
+        return values
+
+    def _value(self, cell: str, name: str, target: str, scale: float) -> float:
+        post = re.fullmatch(r"(\d+)\+(\d{3}([.,]\d+)?)", cell)
+        if post and name in ("chainage", "from_m", "to_m"):
+            return 1000 * float(post[1]) + float(post[2].replace(",", "."))
+        if re.search("[%/:]| in ", cell):
+            if target != "-":
+                raise ValueError(f'"{cell}" is not a number')
+            scale = 1.0
+        # A comma in a file that shows no decimal points could be either kind.
+        mark = self._decimal
+        if mark == "." and "," in cell and "." not in cell and not self._has_decimal_points:
+            mark = "unknown"
+        return text.number(cell, mark) * scale
+
+    @cached_property
+    def _has_decimal_points(self) -> bool:
+        return any(
+            re.fullmatch(r"[+-]?[\d,]*\.\d+(e.*)?", c) for _, row in self.sheet.rows for c in row
+        )
+
+    def _scale(self, index: int, target: str, unit: str | None) -> float:
+        header = self.sheet.header[index]
+        place, written = f'{self.source}, column "{header}"', split_header(header)[1]
+        if target == "":
+            return 1.0
+        in_header = units.factor(written, target) if written else None
+        scale = units.factor(unit, target) if unit else in_header if written else 1.0
+        if scale is None:
+            cause = f'the unit "{unit or written}" is not known for this column.'
+            raise refuse(place, cause, f"Use one of: {listing(units.choices(target))}.")
+        if in_header and in_header != scale:
+            raise refuse(place, f'the study gives its unit as "{unit}".', "Make the two agree.")
+        return scale
+
+
+def _mend(value: float, target: str, possible: tuple[float, float], variable: str | None) -> str:
+    if value in (-99, -999, -9999, 9999, -99999):
+        return "If it marks a missing value, leave the cell empty."
+    unit = units.likely_unit(value, target, possible) if target else None
+    if unit and variable:
+        return f'If the column is in {unit}, add units = {{ {variable} = "{unit}" }} to its [[survey]] or [reaches].'
+    return f'If the column is in {unit}, add "({unit})" to its name.' if unit else "Mend the value."

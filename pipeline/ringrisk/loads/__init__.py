@@ -1,0 +1,1 @@
+"""The water that stands against the dike."""

@@ -1,0 +1,117 @@
+"""The year's highest water level along the dike. One normal score sets it everywhere."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability.distributions import Distribution
+from ringrisk.probability.frequency_line import FrequencyLine
+from ringrisk.reaches.centreline import Centreline
+
+
+@dataclass(frozen=True, eq=False)
+class WaterLevels:
+    """Distributions at stations, in order along the dike."""
+
+    lines: tuple[Distribution, ...]
+    chainage: Array
+    rise: float = 0.0
+
+    @cached_property
+    def scores(self) -> Array:
+        """A grid that is fine enough to interpolate in, with every row of every table on it."""
+        rows = [line.scores for line in self.lines if isinstance(line, FrequencyLine)]
+        grid = np.concatenate([np.arange(-850, 1200) / 100, np.arange(120, 381) / 10, *rows])
+        return np.unique(np.round(grid[np.isfinite(grid)], 9))
+
+    @cached_property
+    def table(self) -> Array:
+        """Levels (stations, scores)."""
+        return np.array([line.from_normal(self.scores) for line in self.lines]) + self.rise
+
+    def along(self, chainage: Array, dike: Centreline) -> "LocalLevel":
+        """Linear between neighbouring stations, but never across an unloaded trajectory."""
+        turns = [-dike.length, 0.0, dike.length] if dike.closed else [0.0]
+        places = np.concatenate([[-np.inf], *(self.chainage + turn for turn in turns), [np.inf]])
+        after = np.searchsorted(places, chainage, side="right")
+        ends = np.array([places[after - 1], places[after]])
+        distance = np.abs(ends - chainage)
+        blocked = np.isinf(distance)
+        for dry in (t for t in dike.trajectories if not t.loaded):
+            for middle in (dry.start + dry.end) / 2 + np.array(turns):
+                blocked |= (ends - middle) * (chainage - middle) < 0
+        with np.errstate(invalid="ignore"):
+            weight = np.where(blocked.any(axis=0), blocked[0], distance[0] / distance.sum(axis=0))
+        weight = np.where(blocked.all(axis=0), distance[1] < distance[0], weight)
+        count = len(self.lines)
+        return LocalLevel(self, (after - 2) % count, (after - 1) % count, weight)
+
+
+@dataclass(frozen=True, eq=False)
+class LocalLevel(Distribution):
+    """The level at a batch of places, each a blend of two stations at equal probability."""
+
+    water: WaterLevels
+    first: Array
+    second: Array
+    weight: Array  # of the second
+
+    def from_normal(self, u: Array) -> Array:
+        u = u + np.zeros_like(self.weight)
+        if len(self.water.lines) == 1:
+            return self.water.lines[0].from_normal(u) + self.water.rise
+        first, second, weight = (
+            np.broadcast_to(each, u.shape[-1:]) for each in (self.first, self.second, self.weight)
+        )
+        level = np.full(u.shape, self.water.rise)
+        for station in np.union1d(first, second):
+            share = (first == station) * (1 - weight) + (second == station) * weight
+            places = np.flatnonzero(share)
+            level[..., places] += share[places] * self.water.lines[station].from_normal(
+                u[..., places]
+            )
+        return level
+
+    def _tabulated(self, index: Array) -> Array:
+        table = self.water.table
+        return np.asarray(
+            table[self.first, index] * (1 - self.weight) + table[self.second, index] * self.weight
+        )
+
+    def to_normal(self, x: Array) -> Array:
+        scores = self.water.scores
+        low = np.zeros(np.broadcast_shapes(np.shape(x), self.weight.shape), dtype=int)
+        high = low + len(scores) - 1
+        for _ in range(len(scores).bit_length()):
+            middle = (low + high) // 2
+            reached = self._tabulated(middle) > x
+            low, high = (
+                np.where(reached, low, middle),
+                np.where(reached, np.maximum(middle, 1), high),
+            )
+        below, above = self._tabulated(low), self._tabulated(high)
+        fraction = np.clip(x - below, 0.0, above - below) / np.maximum(above - below, 1e-300)
+        fraction = np.where(x >= above, 1.0, fraction)
+        return np.asarray(scores[low] + fraction * (scores[high] - scores[low]))
+
+    def profiles(self, u: Array) -> Array:
+        """Levels (floods, places) for floods with the scores u."""
+        at_stations = np.array([np.interp(u, self.water.scores, row) for row in self.water.table]).T
+        if len(self.water.lines) == 1:
+            return at_stations
+        start = at_stations[:, self.first]
+        return np.asarray(start + self.weight * (at_stations[:, self.second] - start))
+
+    def tabled_range(self) -> tuple[Array, Array]:
+        """The scores between which no table behind these levels is extrapolated."""
+        ends = np.array(
+            [
+                line.scores[[0, -1]] if isinstance(line, FrequencyLine) else [-np.inf, np.inf]
+                for line in self.water.lines
+            ]
+        )
+        first = ends[np.where(self.weight < 1, self.first, self.second)]
+        second = ends[np.where(self.weight > 0, self.second, self.first)]
+        return np.maximum(first, second)[:, 0], np.minimum(first, second)[:, 1]

@@ -1,0 +1,183 @@
+"""map.html: one file that needs no network.
+
+Folium lays out the map and its pictures. Users' text never passes through it, because it would
+run that text as a template: the text goes in afterwards as JSON, and the page shows it as text.
+"""
+
+import html
+import json
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import folium
+import numpy as np
+import shapely
+from pyproj import Transformer
+from xstatic.pkg import leaflet
+
+from ringrisk.io.results import Results
+from ringrisk.present.figures import money, one_in, stretch
+from ringrisk.present.overlays import Canvas, round_scale
+
+_UNLOADED = "#8a8a8a"
+_SIMPLIFY = 2.0  # [m]
+
+
+def _odds(probability: float) -> str:
+    """Class breaks at a third of a power of ten read as 1/300, 1/3,000 and so on."""
+    return f"1/{1 / probability:,.0f}" if probability > 1e-10 else f"{probability:.0e}"
+
+
+def _reach_facts(results: Results, row: Any) -> list[tuple[str, str]]:
+    facts = [("Kilometres", stretch(row.from_m, row.to_m))]
+    if row.trajectory:
+        facts.append(("Trajectory", row.trajectory))
+    if not row.loaded:
+        return [*facts, ("Load", "no water stands against it")]
+    if np.isfinite(row.standard):
+        facts.append(("Standard of the trajectory", one_in(1 / row.standard)))
+    facts.append(("Fails, per year", one_in(row.probability)))
+    mechanisms = results.reliability.classic.reach_by_mechanism
+    facts += [(f"by {name}", one_in(row[f"probability_{name}"])) for name in mechanisms]
+    facts.append(("Breaches first in", f"{row.first_breach_share:.1%} of floods"))
+    if "expected_annual_damage" in row:
+        facts.append(
+            ("Expected annual damage", money(row.expected_annual_damage, results.currency))
+        )
+    if row.scenarios > 1:
+        facts.append(("Subsoil scenarios", str(row.scenarios)))
+    remarks = (
+        ("Assumed, not surveyed", row.assumed_variables.replace("_", " ")),
+        ("Note", row.reliability_note),
+    )
+    return facts + [(label, text) for label, text in remarks if text]
+
+
+def _reaches(results: Results) -> dict[str, Any]:
+    table = results.reach_table
+    scale = round_scale(
+        max(table.probability.max(), 1e-8), "YlOrRd", (0.08, 1.0), _odds, halves=False
+    )
+    lines = table.geometry.simplify(_SIMPLIFY).to_crs(4326)
+    reaches = [
+        {
+            "name": f"Reach {row.reach_id}",
+            "line": np.round(shapely.get_coordinates(line)[:, ::-1], 6).tolist(),
+            "colour": scale.colours[scale.classify(row.probability)] if row.loaded else _UNLOADED,
+            "loaded": bool(row.loaded),
+            "unsurveyed": bool(row.unsurveyed),
+            "facts": _reach_facts(results, row),
+        }
+        for (_, row), line in zip(table.iterrows(), lines, strict=True)
+    ]
+    legend = scale.legend() + [(_UNLOADED, "no water against it")] * int(not table.loaded.all())
+    return {"reaches": reaches, "reachLegend": legend}
+
+
+def _breach_places(results: Results) -> list[dict[str, Any]]:
+    floods = results.risk.floods if results.risk else ()
+    to_degrees = Transformer.from_crs(results.study.crs, 4326, always_xy=True)
+    places = []
+    for site in dict.fromkeys(flood.site for flood in floods):
+        facts = [("Stands for breaches of", f"{one_in(site.probability)} per year")]
+        if results.expected_annual_damage is not None:
+            loss = (
+                sum(f.probability * f.outcome.loss for f in floods if f.site is site)
+                / site.probability
+            )
+            facts.append(("Mean damage", money(loss, results.currency)))
+        position = to_degrees.transform(*results.study.dike.position(site.chainage))[::-1]
+        places.append(
+            {"name": f"Breach at km {site.chainage / 1000:.2f}", "at": position, "facts": facts}
+        )
+    return places
+
+
+def _risk_layers(results: Results, page: folium.Map) -> list[dict[str, Any]]:
+    risk = results.risk
+    if risk is None:
+        return []
+    canvas = Canvas(risk.terrain, results.study.crs)
+    folium.raster_layers.ImageOverlay(canvas.relief(), canvas.bounds, zindex=1).add_to(page)
+    layers = []
+    if risk.flood_probability.any():
+        scale = round_scale(risk.flood_probability.max(), "Blues", (0.2, 1.0), _odds, halves=True)
+        layers.append(("Flood probability", "per year", risk.flood_probability, scale))
+    if risk.damage is not None and risk.damage.any():
+        per_hectare = risk.damage * 1e4 / risk.terrain.grid.cell**2
+        top = float(np.quantile(per_hectare[per_hectare > 0], 0.995))
+        scale = round_scale(
+            top, "Purples", (0.15, 1.0), lambda v: f"{v:,.0f}" if v >= 1 else f"{v:g}", halves=False
+        )
+        layers.append(
+            (
+                "Expected damage",
+                f"{results.currency} per hectare per year".strip(),
+                per_hectare,
+                scale,
+            )
+        )
+    described = []
+    for title, unit, values, scale in layers:
+        picture = canvas.classes(values, scale)
+        overlay = folium.raster_layers.ImageOverlay(
+            picture, canvas.bounds, opacity=0.8, zindex=2, show=False
+        )
+        overlay.add_to(page)
+        described.append(
+            {"title": title, "unit": unit, "legend": scale.legend(), "name": overlay.get_name()}
+        )
+    return described
+
+
+def _headline(results: Results) -> list[tuple[str, str]]:
+    label = (
+        "Chance that the ring fails" if results.study.dike.closed else "Chance that the dike fails"
+    )
+    figures = [(label, f"{one_in(results.reliability.simulated.probability)} per year")]
+    if results.expected_annual_damage is not None:
+        figures.append(
+            ("Expected annual damage", money(results.expected_annual_damage, results.currency))
+        )
+    return figures
+
+
+def write_map(results: Results, path: Path) -> None:
+    west, south, east, north = results.reach_table.to_crs(4326).total_bounds
+    page = folium.Map(
+        location=[south, west], tiles=None, control_scale=True, zoom_snap=0.25, zoom_control=False
+    )
+    page.default_js, page.default_css = [], []
+    data = {
+        "map": page.get_name(),
+        "bounds": [[south, west], [north, east]],
+        "title": results.title,
+        "headline": _headline(results),
+        "warnings": results.warnings,
+        "layers": _risk_layers(results, page),
+        "places": _breach_places(results),
+        **_reaches(results),
+    }
+
+    def own(name: str) -> str:
+        return files("ringrisk.present").joinpath(name).read_text(encoding="utf-8")
+
+    def from_leaflet(name: str) -> str:
+        return (
+            Path(leaflet.BASE_DIR, name)
+            .read_text(encoding="utf-8")
+            .split("//# sourceMappingURL")[0]
+        )
+
+    before, _, after = page.get_root().render().partition("</head>")
+    body, _, _ = after.rpartition("</html>")
+    payload = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
+    path.write_text(
+        f'{before}<title>{html.escape(results.title)}</title>\n<link rel="icon" href="data:,">\n'
+        f"<style>{from_leaflet('leaflet.css')}{own('map.css')}</style>\n"
+        f"<script>{from_leaflet('leaflet.js')}</script>\n</head>{body}\n"
+        f'<script type="application/json" id="ringrisk-data">{payload}</script>\n'
+        f"<script>{own('map.js')}</script>\n</html>\n",
+        encoding="utf-8",
+    )

@@ -1,0 +1,81 @@
+"""The closing summary."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ringrisk.io.results import Results
+from ringrisk.io.study import Study
+from ringrisk.messages import printable
+from ringrisk.present.figures import money, one_in, stretch
+from ringrisk.reaches.cutting import Reach
+
+_WEAKEST = 5
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Users' text, with no markup and no terminal codes."""
+    return Text(printable(text), style=style)
+
+
+def print_warnings(console: Console, warnings: Sequence[str]) -> None:
+    console.print(
+        f"\nWarnings ({len(warnings)})" if warnings else "\nNo warnings.",
+        style="bold",
+        highlight=False,
+    )
+    for warning in warnings:
+        console.print(plain(f"- {warning}"), soft_wrap=True)
+
+
+def print_summary(console: Console, results: Results, folder: Path) -> None:
+    simulated, classic = results.reliability.simulated, results.reliability.classic
+    console.print(plain(f"\n{results.title}", "bold"))
+    lines = {
+        "Ring probability": f"{one_in(simulated.probability)} per year (sampling error {simulated.relative_error:.1%})",
+        "By the classic route": f"{one_in(classic.ring.probability)} per year",
+    }
+    if results.expected_annual_damage is not None:
+        lines["Expected annual damage"] = money(results.expected_annual_damage, results.currency)
+    for label, value in lines.items():
+        console.print(plain(f"{label:<24}{value}"), soft_wrap=True)
+
+    table = Table(
+        title="\nWeakest reaches",
+        title_justify="left",
+        title_style="bold",
+        box=None,
+        pad_edge=False,
+    )
+    weakest = results.reach_table.query("loaded").nlargest(_WEAKEST, "probability")
+    mechanisms = list(classic.reach_by_mechanism)
+    for heading in ("Reach", "km", "Per year", "Mainly by", "Breaches first", "Data"):
+        table.add_column(heading)
+    for _, row in weakest.iterrows():
+        cells = (
+            f"{row.reach_id} ({row.trajectory})" if row.trajectory else str(row.reach_id),
+            stretch(row.from_m, row.to_m),
+            one_in(row.probability),
+            max((row[f"probability_{name}"], name) for name in mechanisms)[1],
+            f"{row.first_breach_share:.0%}",
+            "assumed" if row.unsurveyed else "",
+        )
+        table.add_row(*map(plain, cells))
+    console.print(table)
+    print_warnings(console, results.warnings)
+    console.print(
+        plain(f"\nResults are in {folder}\nOpen {folder / 'map.html'} in a browser."),
+        soft_wrap=True,
+    )
+
+
+def print_checked(
+    console: Console, study: Study, reaches: Sequence[Reach], warnings: Sequence[str]
+) -> None:
+    kind = "a closed ring" if study.dike.closed else "an open dike"
+    size = f"{study.dike.length / 1000:.2f} km in {len(reaches)} reach{'es' * (len(reaches) > 1)}"
+    console.print(plain(f"{study.name} can be run: {kind} of {size}."), soft_wrap=True)
+    print_warnings(console, warnings)

@@ -1,0 +1,1 @@
+"""From centrelines and surveys to homogeneous reaches."""

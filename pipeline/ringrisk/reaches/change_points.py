@@ -1,0 +1,94 @@
+"""Where the mean of surveyed variables changes, by optimal partitioning (Jackson et al. 2005)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ringrisk.arrays import Array
+
+# Neighbours further apart than this [m] say more about real change than about scatter.
+_CLOSE = 300.0
+# The study's own spread counts for this many pairs of neighbours.
+_PRIOR_PAIRS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One variable along the dike, on a scale where its scatter is even."""
+
+    position: Array
+    value: Array
+    expected_spread: float  # within a reach, according to the study
+
+    @property
+    def scatter(self) -> float:
+        """From the median step between close neighbours, which the few real changes leave alone."""
+        steps = np.abs(np.diff(self.value))[np.diff(self.position) <= _CLOSE]
+        seen = float(np.median(steps)) / 0.954 if len(steps) else 0.0
+        blend = (len(steps) * seen + _PRIOR_PAIRS * self.expected_spread) / (
+            len(steps) + _PRIOR_PAIRS
+        )
+        return max(blend, self.expected_spread / 3)
+
+    @property
+    def tolerance(self) -> float:
+        return max(self.scatter, self.expected_spread)
+
+
+def find_changes(
+    series: Sequence[Series], breaks: Sequence[float], min_length: float
+) -> list[float]:
+    """The given breaks, and the changes between them.
+
+    All variables are weighed together first. A change in one sparse variable can drown there, so
+    each then gets a turn alone, against the spread that a reach is allowed to have.
+    """
+
+    def refine(edges: Sequence[float], scaled: list[tuple[Array, Array]]) -> list[float]:
+        found = [cut for a, b in pairwise(edges) for cut in _partition(scaled, a, b, min_length)]
+        return sorted([*edges, *found])
+
+    edges = refine(breaks, [(s.position, s.value / s.scatter) for s in series])
+    for s in series:
+        edges = refine(edges, [(s.position, s.value / s.tolerance)])
+    return edges
+
+
+def _partition(
+    scaled: list[tuple[Array, Array]], start: float, end: float, min_length: float
+) -> list[float]:
+    """The cuts that minimise squared deviations from the means, plus a penalty for each cut."""
+    inside = [
+        (p[keep], v[keep]) for p, v in scaled if (keep := (p >= start) & (p <= end)).sum() > 1
+    ]
+    inside = [(p, v - v.mean()) for p, v in inside if np.ptp(v) > 0]
+    if not inside or end - start < 2 * min_length:
+        return []
+    middles = np.concatenate([(np.unique(p)[1:] + np.unique(p)[:-1]) / 2 for p, _ in inside])
+    middles = np.unique(np.clip(middles, start + min_length, end - min_length))
+    middles = middles[np.unique(np.floor(middles / (min_length / 20)), return_index=True)[1]]
+    edges = np.concatenate([[start], middles, [end]])
+    counts = np.array([np.append(np.searchsorted(p, edges[:-1]), len(p)) for p, _ in inside])
+    sums = np.array(
+        [np.append(0.0, np.cumsum(v))[n] for (_, v), n in zip(inside, counts, strict=True)]
+    )
+    # Noise alone gains this much at any one place with a chance under 1 in (samples x e)
+    # (Laurent and Massart 2000).
+    rarity, variables = np.log(counts.max()) + 1, len(inside)
+    penalty = variables + 2 * np.sqrt(variables * rarity) + 2 * rarity
+    cost, previous = np.full(len(edges), np.inf), np.zeros(len(edges), dtype=int)
+    cost[0] = 0.0
+    for j in range(1, len(edges)):
+        allowed = int(np.searchsorted(edges, edges[j] - min_length + 1e-6, side="right"))
+        if allowed:
+            count = np.maximum(counts[:, [j]] - counts[:, :allowed], 1)
+            explained = np.sum((sums[:, [j]] - sums[:, :allowed]) ** 2 / count, axis=0)
+            total = cost[:allowed] - explained + penalty
+            previous[j], cost[j] = total.argmin(), total.min()
+    cuts, j = [], previous[-1]
+    while j:
+        cuts.append(float(edges[j]))
+        j = previous[j]
+    return cuts

@@ -1,0 +1,189 @@
+"""Places survey rows on the dike, as measurements of variables and as subsoil scenarios."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.messages import Faults, number_ranges, refuse
+from ringrisk.reaches.centreline import Centreline
+
+# An assumption: how far a point survey counts when the study does not say.
+DEFAULT_MAX_DISTANCE = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Where the rows of a table lie: by coordinates (n, 2), by chainage, or from and to."""
+
+    source: str
+    rows: Array  # numbers in the file
+    xy: Array | None = None
+    chainage: Array | None = None  # (n, 2)
+    off: Array | None = None  # how far lines, given by their chainage, lie off the dike
+
+    def on(self, dike: Centreline) -> tuple[Array, Array, Array]:
+        """Start and end along the dike, and the distance off it."""
+        if self.xy is not None:
+            along, off = dike.locate(self.xy)
+            return along, along, off
+        assert self.chainage is not None
+        start, end = self.chainage.T
+        off = (
+            np.maximum(np.maximum(-end, start - dike.length), 0.0) if self.off is None else self.off
+        )
+        return np.clip(start, 0, dike.length), np.clip(end, 0, dike.length), off
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    places: Places
+    values: Mapping[str, Array]  # NaN where a cell is empty
+    scenario_probability: Array | None = None
+    max_distance: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Of one variable, in order along the dike. Each counts up to its own distance."""
+
+    start: Array
+    end: Array
+    value: Array
+    max_distance: Array
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    """Alternative subsoils for a stretch, with the variables in which they differ."""
+
+    place: str
+    start: float
+    end: float
+    probabilities: tuple[float, ...]
+    values: tuple[Mapping[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Placed:
+    measurements: Mapping[str, Measurements]
+    scenario_sets: tuple[ScenarioSet, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def variables(self) -> set[str]:
+        in_sets = (values for each in self.scenario_sets for values in each.values)
+        return set(self.measurements).union(*in_sets)
+
+
+def place_surveys(surveys: Sequence[Survey], dike: Centreline) -> Placed:
+    found: dict[str, list[tuple[float, float, float, float]]] = {}
+    sets: list[tuple[ScenarioSet, float]] = []
+    faults, warnings = Faults(), []
+    for survey in surveys:
+        source, rows = survey.places.source, survey.places.rows
+        start, end, off = survey.places.on(dike)
+        reach = np.where(end > start, 0.0, DEFAULT_MAX_DISTANCE)
+        if survey.max_distance is not None:
+            reach[:] = survey.max_distance
+        mapped = survey.places.xy is not None or survey.places.off is not None
+        near = off <= ((survey.max_distance or DEFAULT_MAX_DISTANCE) if mapped else 1.0)
+        if not near.any():
+            cause = f"no row lies on the dike: the nearest is {off.min():,.0f} m off."
+            faults.add(
+                source, cause, "Check the coordinates, their order and crs, or max_distance."
+            )
+        elif not near.all():
+            warnings.append(
+                f"{source}: rows {number_ranges(rows[~near])} were left out, as they lie up to "
+                f"{off.max():,.0f} m off the dike or beyond its ends."
+            )
+        for group in _sharing_a_place(survey, np.flatnonzero(near)):
+            first = group[0]
+            with faults.gather():
+                common, scenarios = _read_place(survey, group, start[first], end[first], warnings)
+                for name, value in common.items():
+                    found.setdefault(name, []).append(
+                        (start[first], end[first], value, reach[first])
+                    )
+                if scenarios:
+                    sets.append((scenarios, reach[first]))
+    faults.raise_any()
+    measurements = {name: Measurements(*np.array(sorted(rows)).T) for name, rows in found.items()}
+    stretched = [_stand_for(one, reach, sets, measurements, dike) for one, reach in sets]
+    return Placed(measurements, tuple(sorted(stretched, key=lambda s: s.start)), tuple(warnings))
+
+
+def _sharing_a_place(survey: Survey, rows: Array) -> list[list[int]]:
+    """Without scenario probabilities, rows at one place are repeated measurements."""
+    if survey.scenario_probability is None:
+        return [[row] for row in rows]
+    position = survey.places.xy if survey.places.xy is not None else survey.places.chainage
+    assert position is not None
+    groups: dict[tuple[float, ...], list[int]] = {}
+    for row in rows:
+        groups.setdefault(tuple(np.round(position[row], 2)), []).append(row)
+    return list(groups.values())
+
+
+def _read_place(
+    survey: Survey, group: list[int], start: float, end: float, warnings: list[str]
+) -> tuple[dict[str, float], ScenarioSet | None]:
+    """The values that the rows at one place agree on, and their scenarios if they differ."""
+    probabilities, place = np.ones(1), ""
+    if survey.scenario_probability is not None:
+        rows = survey.places.rows[group]
+        place = f"{survey.places.source}, row{'s' * (len(rows) > 1)} {number_ranges(rows)}"
+        probabilities = np.nan_to_num(survey.scenario_probability[group], nan=1.0)
+        total = probabilities.sum()
+        if abs(total - 1) > 0.0201:
+            cause = f"the scenario probabilities at this place add up to {total:g}, not 1."
+            raise refuse(
+                place, cause, "Mend them, and give all scenarios exactly the same position."
+            )
+        if abs(total - 1) > 1e-6:
+            warnings.append(f"{place}: the scenario probabilities were scaled from {total:g} to 1.")
+        group = [row for row, p in zip(group, probabilities, strict=True) if p > 0]
+        probabilities = probabilities[probabilities > 0] / total
+    values = [
+        {
+            name: float(column[row])
+            for name, column in survey.values.items()
+            if np.isfinite(column[row])
+        }
+        for row in group
+    ]
+    # A value written on one row only, such as the crest level, describes the place.
+    common = {
+        name: distinct.pop()
+        for name in survey.values
+        if len(distinct := {row[name] for row in values if name in row}) == 1
+    }
+    differing = tuple({n: v for n, v in row.items() if n not in common} for row in values)
+    if not any(differing):
+        return common, None
+    return common, ScenarioSet(place, start, end, tuple(probabilities.tolist()), differing)
+
+
+def _stand_for(
+    one: ScenarioSet,
+    reach: float,
+    sets: Sequence[tuple[ScenarioSet, float]],
+    measurements: Mapping[str, Measurements],
+    dike: Centreline,
+) -> ScenarioSet:
+    """Stretches a set halfway to the next word on its variables, or as far as it counts."""
+    others = [(other.start, other.end) for other, _ in sets if other is not one]
+    for name in set().union(*one.values) & set(measurements):
+        others += zip(measurements[name].start, measurements[name].end, strict=True)
+    start, end = np.reshape(others, (-1, 2)).T
+    if dike.closed:
+        turns = np.array([[-dike.length], [0.0], [dike.length]])
+        start = np.append(start + turns, one.start + dike.length)
+        end = np.append(end + turns, one.end - dike.length)
+    apart = 0.0 if one.end > one.start else 0.01
+    before, after = one.start - end, start - one.end
+    back = before[before >= apart].min(initial=2 * reach) / 2
+    forth = after[after >= apart].min(initial=2 * reach) / 2
+    return replace(one, start=one.start - back, end=one.end + forth)

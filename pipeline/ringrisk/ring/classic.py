@@ -1,0 +1,86 @@
+"""The classic route: the length effect in each reach, then the union over the ring."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability import series
+from ringrisk.probability.planes import Plane, any_fails
+from ringrisk.probability.upscaling import discrete_segments, outcrossing
+from ringrisk.ring.cross_sections import CrossSections
+from ringrisk.ring.model import RingModel
+
+
+@dataclass(frozen=True, eq=False)
+class Classic:
+    cross_section: Plane  # per reach, all mechanisms
+    cross_section_by_mechanism: Mapping[str, Plane]
+    reach: Plane  # with the length effect
+    reach_by_mechanism: Mapping[str, Plane]
+    section_by_mode: Array  # probability (modes, sections), with the length effect
+    ring: series.Estimate
+    ring_by_mechanism: Mapping[str, float]
+    hohenbichler: float
+    elementary_bounds: tuple[float, float]
+    ditlevsen_bounds: tuple[float, float]
+
+
+def classic_route(
+    model: RingModel, sections: CrossSections, segment_length: float | None
+) -> Classic:
+    variables = [model.strength.variables[name] for name in model.axes[:-1]]
+    pattern = (
+        np.array([*(v.correlation_length for v in variables), np.inf]),
+        np.array([*(v.residual_correlation for v in variables), 1.0]),
+    )
+    lengthened = []
+    for mode in sections.modes:
+        if segment_length is None:
+            whole = outcrossing(mode, model.section_length, *pattern)
+        else:
+            whole = discrete_segments(mode, model.section_length, segment_length, *pattern)
+        lengthened.append(Plane(whole.beta, np.vstack([whole.shared, whole.own])))
+
+    reach = model.by_reach(any_fails(lengthened))
+    by_mechanism = {n: model.by_reach(plane) for n, plane in model.by_mechanism(lengthened).items()}
+    beta, correlation = _components(model, list(by_mechanism.values()))
+    shared = np.repeat([1.0, 0.0], [len(model.axes), len(model.axes) + 1])
+    return Classic(
+        model.by_reach(any_fails(sections.modes)),
+        {n: model.by_reach(plane) for n, plane in model.by_mechanism([*sections.modes]).items()},
+        reach,
+        by_mechanism,
+        np.array([plane.probability for plane in lengthened]),
+        series.sample_union(beta, correlation, seed=model.seed),
+        {
+            name: series.sample_union(
+                *_components(model, [plane]), target_error=0.01, seed=model.seed
+            ).probability
+            for name, plane in by_mechanism.items()
+        },
+        float(series.hohenbichler(reach, shared).probability[0]),
+        series.elementary_bounds(reach.beta),
+        series.ditlevsen_bounds(beta, correlation),
+    )
+
+
+def _components(model: RingModel, mechanisms: list[Plane]) -> tuple[Array, Array]:
+    """Beta and correlation of every mechanism in every reach.
+
+    All share the variables' ring-wide parts; those in one reach also share its own parts, and
+    those in one scenario set the choice of subsoil.
+    """
+    count = len(model.axes)
+    alpha = np.hstack([plane.alpha for plane in mechanisms])
+    shared, own, scenario = alpha[:count], alpha[count:-1], alpha[-1]
+    reach = np.tile(np.arange(len(model.reaches)), len(mechanisms))
+    sets = np.array([-r.id if r.scenario_set is None else r.scenario_set for r in model.reaches])[
+        reach
+    ]
+    correlation = shared.T @ shared
+    correlation += (own.T @ own) * (reach[:, None] == reach)
+    correlation += np.outer(scenario, scenario) * (sets[:, None] == sets)
+    np.fill_diagonal(correlation, 1.0)
+    return np.concatenate([plane.beta for plane in mechanisms]), correlation

@@ -1,0 +1,113 @@
+"""The yearly reliability of every cross-section, in chunks of reaches."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability.methods import solve
+from ringrisk.probability.planes import Plane
+from ringrisk.probability.problem import Problem
+from ringrisk.probability.result import Reliability
+from ringrisk.ring.model import LOAD, RingModel
+from ringrisk.study import schema
+from ringrisk.tasks import TaskMap
+
+# Crude Monte Carlo is not tried where it can expect fewer failures than this.
+_FEWEST_EXPECTED_FAILURES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class ModeResult(Plane):
+    """One mode in every section. Rows run over the model's axes."""
+
+    point: Array
+    design_values: Array
+    partial_factors: Array
+    error: Array
+    converged: Array
+    method: Array
+    note: Array
+
+
+@dataclass(frozen=True)
+class CrossSections:
+    modes: tuple[ModeResult, ...]
+    warnings: tuple[str, ...]
+
+
+def chunks(model: RingModel, size: int) -> list[RingModel]:
+    return [
+        model.of_reaches(model.reaches[i : i + size]) for i in range(0, len(model.reaches), size)
+    ]
+
+
+def solve_cross_sections(
+    model: RingModel, options: schema.Reliability, chunk_size: int, run: TaskMap
+) -> CrossSections:
+    parts = run(partial(_solve_chunk, options=options), chunks(model, chunk_size))
+    modes = tuple(
+        ModeResult(
+            **{key: np.concatenate([vars(r)[key] for r in same], axis=-1) for key in vars(same[0])}
+        )
+        for same in zip(*parts, strict=True)
+    )
+    warnings = []
+    for mode, result in zip(model.modes, modes, strict=True):
+        name = mode.mechanism.name
+        if np.isnan(result.beta).any():
+            reaches = model.reach_ids(np.isnan(result.beta))
+            raise ArithmeticError(f"{options.method} has no answer for {name} in reaches {reaches}")
+        if (other := result.method != options.method).any():
+            warnings.append(
+                f"For {name} in reaches {model.reach_ids(other)}, another method stood in for "
+                f"{options.method}; see reliability_note in the reach table."
+            )
+        if not result.converged.all():
+            warnings.append(
+                f"The cross-sections for {name} did not converge in reaches "
+                f"{model.reach_ids(~result.converged)}; see reliability_note in the reach table."
+            )
+    return CrossSections(modes, tuple(warnings))
+
+
+def _solve_chunk(model: RingModel, options: schema.Reliability) -> list[ModeResult]:
+    sections = np.arange(len(model.section_reach))
+    variables = {**model.marginals(sections), LOAD: model.load_at_middle()}
+    results = []
+    for number, mode in enumerate(model.modes):
+        problem = model.problem(mode, variables)
+        result = _solve(problem, options, (model.seed, number), model.section_keys())
+        named = (result.design_values, result.partial_factors())
+        rows = [result.alpha, result.point, *(np.array(list(each.values())) for each in named)]
+        results.append(
+            ModeResult(
+                result.beta,
+                *(model.on_axes(problem, each) for each in rows),
+                result.error,
+                result.converged,
+                result.method,
+                result.note,
+            )
+        )
+    return results
+
+
+def _solve(
+    problem: Problem, options: schema.Reliability, seed: object, keys: list[tuple[int, int]]
+) -> Reliability:
+    run = partial(
+        solve, target_error=options.target_error, max_samples=options.max_samples, seed=seed
+    )
+    if options.method != "monte-carlo":
+        return run(problem, options.method, keys=keys)
+    first = run(problem, "form", keys=keys)
+    common = first.probability * options.max_samples >= _FEWEST_EXPECTED_FAILURES
+    result = first.noting(np.where(common, "", "too rare for monte-carlo"))
+    index = np.flatnonzero(common)
+    if not len(index):
+        return result
+    return result.patched(
+        index, run(problem.take(index), "monte-carlo", keys=[keys[i] for i in index])
+    )

@@ -1,0 +1,109 @@
+"""Both routes to the ring probability, and what they say of each reach."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability import normal
+from ringrisk.probability.problem import correlation_factor
+from ringrisk.probability.upscaling import dutch_length_factor
+from ringrisk.ring.classic import Classic
+from ringrisk.ring.cross_sections import CrossSections
+from ringrisk.ring.fragility import Curves
+from ringrisk.ring.model import LOAD, SCENARIO, RingModel
+from ringrisk.ring.simulated import Simulated
+from ringrisk.study import schema
+
+
+@dataclass(frozen=True, eq=False)
+class RingReliability:
+    model: RingModel
+    sections: CrossSections
+    curves: Curves
+    varied_curves: Mapping[tuple[str, float], Curves]  # by variable and multiplier
+    classic: Classic
+    simulated: Simulated
+
+    @property
+    def warnings(self) -> list[str]:
+        varied = [
+            f"With {name} times {multiplier:g}: {warning}"
+            for (name, multiplier), curves in self.varied_curves.items()
+            for warning in curves.warnings
+        ]
+        return [*self.simulated.warnings, *self.sections.warnings, *self.curves.warnings, *varied]
+
+    def dutch_probabilities(self, mechanisms: schema.Mechanisms) -> dict[str, Array]:
+        """Per reach, by the factor N = 1 + aL/b, for the mechanisms that the study gives one."""
+        length = np.array([reach.length for reach in self.model.reaches])
+        return {
+            name: np.minimum(plane.probability * dutch_length_factor(length, n.a, n.b), 1.0)
+            for name, plane in self.classic.cross_section_by_mechanism.items()
+            if (n := getattr(mechanisms, name).length_factor)
+        }
+
+    def cross_section_error(self) -> Array:
+        """Per reach, the relative standard error from sampling; NaN where nothing was sampled."""
+        model, modes = self.model, self.sections.modes
+        part = np.array([mode.probability for mode in modes]) * model.section_weight
+        error = np.array([mode.error for mode in modes])
+        total = np.maximum(np.bincount(model.section_reach, part.sum(axis=0)), 1e-300)
+        relative = np.where(part > 0, np.nan_to_num(error), 0.0) * part / total[model.section_reach]
+        sampled = np.bincount(model.section_reach, ~np.isnan(error).all(axis=0)) > 0
+        variance = np.bincount(model.section_reach, np.sum(relative**2, axis=0))
+        return np.where(sampled, np.sqrt(variance), np.nan)
+
+    def notes(self) -> list[str]:
+        """Per reach, where the answer is not simply that of the chosen method."""
+        notes: list[dict[str, None]] = [{} for _ in self.model.reaches]
+        for mode, result in zip(self.model.modes, self.sections.modes, strict=True):
+            for section in np.flatnonzero(result.note != ""):
+                state = "" if result.converged[section] else ", not converged"
+                text = f"{mode.mechanism.name}: {result.note[section]} ({result.method[section]} used{state})"
+                notes[self.model.section_reach[section]][text] = None
+        return ["; ".join(texts) for texts in notes]
+
+    def importance_rows(self) -> list[dict[str, object]]:
+        """Each variable's influence on each reach's cross-section: by mechanism, and on all.
+
+        Design values are those of the mechanism's likeliest mode and scenario.
+        """
+        model = self.model
+        names = (*model.axes, SCENARIO)
+        factor = correlation_factor(names, model.strength.correlations)
+        planes = {**self.classic.cross_section_by_mechanism, "all": self.classic.cross_section}
+        rows: list[dict[str, object]] = []
+        for mechanism, plane in planes.items():
+            alpha = (
+                plane.alpha
+                if factor is None
+                else normal.unit(np.linalg.pinv(factor).T @ plane.alpha)
+            )
+            pairs = zip(model.modes, self.sections.modes, strict=True)
+            results = [result for mode, result in pairs if mode.mechanism.name == mechanism]
+            for i, reach in enumerate(model.reaches):
+                if not np.isfinite(plane.beta[i]):
+                    continue
+                options = [
+                    (r, s) for r in results for s in np.flatnonzero(model.section_reach == i)
+                ]
+                likeliest = min(
+                    options,
+                    key=lambda o: -normal.cdf(-o[0].beta[o[1]]) * model.section_weight[o[1]],
+                    default=None,
+                )
+                for k in np.flatnonzero(np.abs(alpha[:, i]) > 1e-9):
+                    row = {"reach_id": reach.id, "mechanism": mechanism, "variable": names[k]}
+                    row |= {"alpha": alpha[k, i], "importance": alpha[k, i] ** 2}
+                    if likeliest and names[k] != SCENARIO:
+                        result, section = likeliest
+                        row["design_value"] = result.design_values[k, section]
+                        if (
+                            names[k] != LOAD
+                            and not model.strength.variables[names[k]].entry.is_level
+                        ):
+                            row["partial_factor"] = result.partial_factors[k, section]
+                    rows.append(row)
+        return rows

@@ -1,0 +1,161 @@
+"""The simulated route: samples rings until the probability is sharp enough."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.probability import normal
+from ringrisk.ring.classic import Classic
+from ringrisk.ring.cross_sections import CrossSections
+from ringrisk.ring.model import RingModel
+from ringrisk.ring.sampler import Breaches, make_sampler
+from ringrisk.study import schema
+from ringrisk.tasks import TaskMap
+
+_BATCH = 1000
+_FIRST_ROUND = 16_000
+# The standard error of any reach's first-breach share, as a part of the target error.
+_SHARE_ERROR = 1 / 3
+_POINTS_PER_CORRELATION_LENGTH = 10
+_WIDEST_SPACING = 50.0
+_MOST_POINTS = 50_000
+RETURN_PERIODS = (2, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000, 1_000_000)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    probability: float
+    standard_error: float
+    converged: bool
+    spacing: float
+    breaches: Breaches
+    reach_share: Array
+    mechanism_share: Mapping[str, float]
+    importance: Mapping[str, float]
+    fragility: Mapping[int, float]  # the chance of failing in the flood of each return period
+    warnings: tuple[str, ...]
+
+    @property
+    def relative_error(self) -> float:
+        return self.standard_error / self.probability if self.probability else 0.0
+
+
+def simulated_route(
+    model: RingModel,
+    sections: CrossSections,
+    classic: Classic,
+    options: schema.Simulation,
+    run: TaskMap,
+) -> Simulated:
+    spacing, warnings = _spacing(model, options)
+    sampler = make_sampler(model, sections, classic, spacing)
+    parts: list[Breaches] = []
+    count, wanted = 0, _FIRST_ROUND
+    while True:
+        wanted = min(-(-wanted // _BATCH) * _BATCH, options.max_samples)
+        batches = [(i // _BATCH, min(_BATCH, wanted - i)) for i in range(count, wanted, _BATCH)]
+        parts += run(sampler.draw, batches)
+        breaches, count = Breaches.joined(parts), wanted
+        reach = model.section_reach[breaches.section]
+        error, share_error = _errors(breaches.probability, reach)
+        excess = max(error, share_error / _SHARE_ERROR) / options.target_error
+        if excess < 1 or count >= options.max_samples:
+            break
+        wanted = int(count * min(max(1.1 * excess**2, 1.25), 4.0))
+
+    total = float(breaches.probability.sum())
+    share = breaches.probability / total if total else breaches.probability
+    if error >= options.target_error:
+        warnings.append(
+            f"The simulation did not reach its target error of {options.target_error:.1%}: it "
+            f"stopped at {error:.1%} after {count:,} samples. Raise max_samples in [simulation]."
+        )
+    warnings += _extrapolation(model, breaches) + _doubts(total, classic.ring.probability)
+    mechanisms = model.strength.mechanisms
+    by_mechanism = np.bincount(breaches.mechanism, share, len(mechanisms))
+    return Simulated(
+        min(total, 1.0),
+        error * total,
+        error < options.target_error,
+        spacing,
+        breaches,
+        np.bincount(reach, share, len(model.reaches)),
+        {m.name: float(part) for m, part in zip(mechanisms, by_mechanism, strict=True)},
+        _importance(model, breaches, share),
+        {years: _chance_of_failing(breaches, years) for years in RETURN_PERIODS},
+        tuple(warnings),
+    )
+
+
+def _spacing(model: RingModel, options: schema.Simulation) -> tuple[float, list[str]]:
+    variables = [model.strength.variables[name] for name in model.axes[:-1]]
+    lengths = [v.correlation_length for v in variables if v.residual_correlation < 1]
+    fine = min(lengths, default=np.inf) / _POINTS_PER_CORRELATION_LENGTH
+    coarsest = float(model.section_length.sum()) / _MOST_POINTS
+    spacing = options.spacing or max(min(fine, _WIDEST_SPACING), coarsest)
+    note = (
+        f"The simulation looks at the dike every {spacing:.3g} m, which can miss weak spots and "
+        f"understate the probability. Set spacing = {fine:.3g} in [simulation] to be sure."
+    )
+    return spacing, [note] if spacing > 1.5 * fine else []
+
+
+def _errors(probability: Array, reach: Array) -> tuple[float, float]:
+    """The relative error of the total, and the largest error of a reach's share in it."""
+    if not probability.any():
+        return 0.0, 0.0
+    part = probability / probability.sum()
+    squares = float(np.sum(part**2))
+    share, own = np.bincount(reach, part), np.bincount(reach, part**2)
+    variance = own * (1 - share) ** 2 + (squares - own) * share**2
+    return max(squares - 1 / len(part), 0.0) ** 0.5, max(float(variance.max()), 0.0) ** 0.5
+
+
+def _chance_of_failing(breaches: Breaches, years: int) -> float:
+    fails = breaches.score < -normal.quantile(1 / years)
+    return float(breaches.weight[fails].sum() / breaches.weight.sum())
+
+
+def _importance(model: RingModel, breaches: Breaches, share: Array) -> dict[str, float]:
+    """How far each variable lies from its median at the breach, on average, squared and scaled."""
+    score = np.minimum(breaches.score, normal.BETA_LIMIT)
+    flood = normal.pdf(score) / normal.cdf(-score)
+    centre = np.vstack([breaches.variable_scores, flood]) @ share
+    return dict(zip(model.axes, (normal.unit(centre) ** 2).tolist(), strict=True))
+
+
+def _extrapolation(model: RingModel, breaches: Breaches) -> list[str]:
+    low, high = model.water.along(breaches.chainage, model.dike).tabled_range()
+    beyond = {
+        "below the lowest": np.maximum(normal.cdf(-breaches.score) - normal.cdf(-low), 0.0),
+        "above the highest": normal.cdf(-np.maximum(breaches.score, high)),
+    }
+    total, warnings = breaches.probability.sum(), []
+    for where, chance in beyond.items():
+        by_section = np.bincount(breaches.section, breaches.weight * chance) / len(chance)
+        if by_section.sum() > 0.1 * total:
+            reaches = model.reach_ids(np.flatnonzero(by_section > 0.01 * by_section.max()))
+            warnings.append(
+                f"Extrapolation: {by_section.sum() / total:.0%} of the ring probability comes from "
+                f"water levels {where} in the load tables (reaches {reaches}). Extend the tables."
+            )
+    return warnings
+
+
+def _doubts(simulated: float, classic: float) -> list[str]:
+    warnings = []
+    if simulated > 0.2:
+        warnings.append(
+            f"The ring fails in {min(simulated, 1):.0%} of all years. Check that water levels, "
+            "crest levels and polder levels share one datum and unit."
+        )
+    if simulated == 0:
+        warnings.append("No simulated ring failed at any water level that the load allows.")
+    elif not 0.67 < classic / simulated < 2.5:
+        warnings.append(
+            f"The classic route gives {classic / simulated:.2g} times the simulated probability. "
+            "The reach probabilities come from that route, so read them with care."
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""From failure events and floods to expected values."""

@@ -1,0 +1,133 @@
+"""Groups the simulated breaches by place, so that a few breach sites can stand for all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ringrisk.arrays import Array
+from ringrisk.flood.breach import Breach, breach_at, land_behind
+from ringrisk.flood.mesh import Polder
+from ringrisk.probability import normal
+from ringrisk.ring.model import RingModel
+from ringrisk.ring.sampler import Breaches
+
+_MOST_BINS = 600
+_LEVEL_BINS = 300
+# A site is worth its floods only if it brings the breaches this much [m] nearer, on average.
+_WORTHWHILE = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A place where floods are simulated, with the breaches of the stretch that it stands for."""
+
+    chainage: float
+    breach: Breach
+    stray: float  # mean distance of those breaches along the dike
+    levels: Array  # peak levels here
+    reaches: Array  # places among the model's reaches
+    mass: Array  # yearly probability (reaches, levels)
+    compartment: int
+
+    @property
+    def probability(self) -> float:
+        return float(self.mass.sum())
+
+    def level_at(self, share: float) -> float:
+        """The peak level that this share of the site's floods stays under."""
+        index = np.searchsorted(np.cumsum(self.mass.sum(axis=0)), share * self.probability)
+        return float(self.levels[min(index, len(self.levels) - 1)])
+
+
+def choose_sites(model: RingModel, breaches: Breaches, polder: Polder, most: int) -> list[Site]:
+    probability, dike = breaches.probability, model.dike
+    if not probability.any():
+        return []
+    bin_length = max(dike.length / _MOST_BINS, polder.mesh.cell)
+    real = np.flatnonzero(probability > 0)
+    _, bin_of = np.unique(breaches.chainage[real] // bin_length, return_inverse=True)
+    mass = np.bincount(bin_of, probability[real])
+    # Each bin is held by its likeliest breach, which lies on a reach that really can fail.
+    by_weight = np.lexsort((probability[real], bin_of))
+    holder = real[by_weight[np.cumsum(np.bincount(bin_of)) - 1]]
+    place = breaches.chainage[holder]
+    compartment = polder.compartments()[[land_behind(polder, xy)[1] for xy in dike.position(place)]]
+    known = np.maximum.accumulate(np.where(compartment >= 0, np.arange(len(place)), 0))
+    compartment = compartment[known]
+    # Breaches on either side of an inner dike flood different land, however near they are.
+    apart = np.cumsum(np.append(0, np.diff(compartment) != 0)) * dike.length / 4
+    # The root gives unlikely stretches some sites too: they decide the map in their corner.
+    sites = []
+    for first, last in _groups(place + apart, np.sqrt(mass), most):
+        members = real[(bin_of >= first) & (bin_of <= last)]
+        running = np.cumsum(mass[first : last + 1])
+        middle = first + int(np.searchsorted(running, running[-1] / 2))
+        sites.append(_site(model, breaches, members, holder[middle], polder, compartment[middle]))
+    return sites
+
+
+def _groups(position: Array, weight: Array, most: int) -> list[tuple[int, int]]:
+    """Runs (first, last) with the least weighted distance to their medians."""
+    count = len(position)
+    total, moment = np.append(0, np.cumsum(weight)), np.append(0, np.cumsum(weight * position))
+    first, stop = np.triu_indices(count + 1, 1)
+    median = np.clip(np.searchsorted(total, (total[first] + total[stop]) / 2) - 1, first, stop - 1)
+    cost = np.full((count + 1, count + 1), np.inf)
+    cost[first, stop] = (moment[stop] + moment[first] - 2 * moment[median]) - position[median] * (
+        total[stop] + total[first] - 2 * total[median]
+    )
+    best, starts = cost[0], [np.zeros(count + 1, dtype=int)]
+    while len(starts) < min(most, count):
+        options = best[:, None] + cost
+        if best[-1] - options[:, -1].min() < _WORTHWHILE * total[-1]:
+            break
+        best = options.min(axis=0)
+        starts.append(options.argmin(axis=0))
+    groups, end = [], count
+    for start in reversed(starts):
+        groups.append((int(start[end]), end - 1))
+        end = int(start[end])
+    return groups[::-1]
+
+
+def _site(
+    model: RingModel,
+    breaches: Breaches,
+    members: Array,
+    holder: int,
+    polder: Polder,
+    compartment: int,
+) -> Site:
+    """A breach keeps its flood's probability, and takes the level that this flood has at the site."""
+    chainage, offsets = float(breaches.chainage[holder]), model.means["level_offset"]
+    scores = model.water.scores
+    profile = model.water.along(np.array([chainage]), model.dike).profiles(scores)[:, 0]
+    profile = profile + offsets[breaches.section[holder]]
+    score, section = breaches.score[members], breaches.section[members]
+    surplus = breaches.level_offset[members] - offsets[section]
+    probability = breaches.probability[members]
+
+    lowest = np.interp(np.maximum(score, -4.0), scores, profile) + surplus
+    highest = np.interp(-normal.quantile(1e-4 * normal.cdf(-score)), scores, profile) + surplus
+    low, high = (
+        np.quantile(each, share, weights=probability / probability.max(), method="inverted_cdf")
+        for each, share in ((lowest, 1e-3), (highest, 0.9))
+    )
+    edges = np.linspace(low, max(high, low + 1e-3), _LEVEL_BINS + 1)
+    reaches, reach_of = np.unique(model.section_reach[section], return_inverse=True)
+    exceeded = np.zeros((len(reaches), len(edges)))
+    exceeded[:, 0] = np.bincount(reach_of, probability)
+    weight = breaches.weight[members] / len(breaches.weight)
+    for k in range(1, _LEVEL_BINS):
+        needed = np.maximum(score, np.interp(edges[k] - surplus, profile, scores))
+        exceeded[:, k] = np.bincount(reach_of, weight * normal.cdf(-needed))
+    distance = model.dike.distance(breaches.chainage[members], chainage, chainage)
+    return Site(
+        chainage,
+        breach_at(polder, model.dike, chainage),
+        float(np.average(distance, weights=probability)),
+        (edges[1:] + edges[:-1]) / 2,
+        reaches,
+        np.maximum(-np.diff(exceeded, axis=1), 0.0),
+        int(compartment),
+    )

@@ -1,0 +1,141 @@
+"""One study, from its file to its results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ringrisk.io.folder import SUMMARY, check_folder, folder_name, replacing_results
+from ringrisk.io.results import Results, writers
+from ringrisk.io.study import Study, file_hash, read_study
+from ringrisk.io.summary import write_summary
+from ringrisk.messages import refuse, suggestion
+from ringrisk.present.map import write_map
+from ringrisk.present.progress import Bar, Progress
+from ringrisk.reaches.cutting import Reach, cut_reaches
+from ringrisk.ring.classic import classic_route
+from ringrisk.ring.cross_sections import solve_cross_sections
+from ringrisk.ring.fragility import fragility_curves
+from ringrisk.ring.model import RingModel, check_marginals
+from ringrisk.ring.reliability import RingReliability
+from ringrisk.ring.simulated import simulated_route
+from ringrisk.risk.assessment import assess_risk, check_datum
+from ringrisk.run.config import DaskConfig, read_config
+from ringrisk.run.workers import dask_workers
+from ringrisk.study.schema import Scenario
+from ringrisk.tasks import TaskMap
+
+MAP = "map.html"
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A study in which nothing more can be found wrong without computing."""
+
+    study: Study
+    scenario: Scenario | None
+    reaches: tuple[Reach, ...]
+    model: RingModel
+    warnings: tuple[str, ...]
+
+
+def prepare(path: Path, scenario_name: str | None = None) -> Prepared:
+    study = read_study(path)
+    settings, water, scenario = study.settings, study.water, None
+    if scenario_name is not None:
+        scenarios = {each.name: each for each in settings.scenario}
+        if scenario_name not in scenarios:
+            mend = (
+                suggestion(scenario_name, scenarios)
+                if scenarios
+                else "Add a [[scenario]] with that name."
+            )
+            raise refuse(study.source, f'it has no scenario "{scenario_name}".', mend)
+        scenario = scenarios[scenario_name]
+        water = replace(water, rise=scenario.level_rise)
+    reaches = cut_reaches(
+        study.dike,
+        study.surveys,
+        study.reach_table,
+        study.strength.variables,
+        settings.reaches,
+        study.source,
+    )
+    loaded = tuple(reach for reach in reaches.items if reach.subsoils)
+    model = RingModel(study.dike, loaded, study.strength, water, settings.seed)
+    warnings = [*reaches.warnings, *check_marginals(model, study.source), *study.warnings]
+    if study.terrain and settings.flood:
+        warnings += check_datum(model, study.terrain, settings.flood.terrain)
+    return Prepared(study, scenario, reaches.items, model, tuple(warnings))
+
+
+def compute(prepared: Prepared, config: DaskConfig, progress: Progress) -> Results:
+    study, risk = prepared.study, None
+    with dask_workers(config) as on_dask:
+        reliability = _reliability(prepared, config.reaches_per_task, on_dask, progress)
+        if study.terrain and study.settings.flood:
+            with progress.stage("Floods and risk") as bar:
+                breaches = reliability.simulated.breaches
+                risk = assess_risk(
+                    prepared.model,
+                    breaches,
+                    study.terrain,
+                    study.exposures,
+                    study.settings.flood,
+                    on_dask(bar),
+                )
+    warnings = (*reliability.warnings, *(risk.warnings if risk else ()), *prepared.warnings)
+    return Results(study, prepared.scenario, prepared.reaches, reliability, risk, warnings)
+
+
+def _reliability(
+    prepared: Prepared, chunk_size: int, on_dask: Callable[[Bar], TaskMap], progress: Progress
+) -> RingReliability:
+    model, settings = prepared.model, prepared.study.settings
+    with progress.stage("Cross-sections") as bar:
+        sections = solve_cross_sections(model, settings.reliability, chunk_size, on_dask(bar))
+    with progress.stage("Fragility curves") as bar:
+        curves = fragility_curves(model, chunk_size, on_dask(bar))
+        varied = {
+            (request.variable, factor): fragility_curves(
+                model, chunk_size, on_dask(bar), {request.variable: factor}
+            )
+            for request in settings.sensitivity
+            for factor in request.multipliers
+        }
+    with progress.stage("Ring, classic"):
+        classic = classic_route(model, sections, settings.reliability.segment_length)
+    with progress.stage("Ring, simulated") as bar:
+        simulated = simulated_route(model, sections, classic, settings.simulation, on_dask(bar))
+    return RingReliability(model, sections, curves, varied, classic, simulated)
+
+
+def run_study(
+    path: Path,
+    out: Path | None,
+    progress: Progress,
+    *,
+    scenario: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> tuple[Results, Path]:
+    """The results, and the folder that they were written to."""
+    with progress.stage("Study and reaches"):
+        prepared = prepare(path, scenario)
+        study = prepared.study
+        config = read_config(study.files[study.source].parent, workers, scheduler)
+        folder = out or Path(
+            "outputs", " - ".join(map(folder_name, filter(None, [study.name, scenario])))
+        )
+        files = {**writers(study.settings), MAP: write_map}
+        check_folder(folder, [*files, SUMMARY], study.files.values())
+    results = compute(prepared, config, progress)
+    with progress.stage("Files and map") as bar, replacing_results(folder) as scratch:
+        bar.extend(len(files))
+        for name, write in files.items():
+            write(results, scratch / name)
+            bar.advance()
+        used = {key: getattr(config, key) for key in ("scheduler", "workers", "reaches_per_task")}
+        write_summary(
+            results, scratch / SUMMARY, {name: file_hash(scratch / name) for name in files}, used
+        )
+    return results, folder

@@ -1,0 +1,1 @@
+"""The study file: its schema, the catalogue of variables, and units."""

@@ -1,0 +1,183 @@
+"""The study file, key by key."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from ringrisk.mechanisms.piping import Rule
+from ringrisk.probability.methods import MAX_SAMPLES, TARGET_ERROR, Method
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Error = Annotated[float, Field(gt=0, lt=1)]
+Text = Annotated[str, Field(min_length=1)]
+Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Dike(Section):
+    path: Text
+    layer: Text | None = None
+    trajectory: Text | None = None
+    standard: Text | None = None
+    unloaded: list[Label] = []
+    max_gap: NotNegative = 10.0
+
+
+class Columns(Section):
+    columns: dict[str, Text] = {}
+    units: dict[str, Text] = {}
+
+
+class Survey(Columns):
+    path: Text
+    layer: Text | None = None
+    max_distance: Positive | None = None
+
+
+class Reaches(Columns):
+    path: Text | None = None
+    min_length: Annotated[float, Field(ge=1)] = 200.0
+    max_length: Annotated[float, Field(ge=10)] = 2000.0
+
+
+class Marginal(Section):
+    distribution: Text | None = None
+    mean: float | None = None
+    std: NotNegative | None = None
+    cov: NotNegative | None = None
+    shift: float | None = None
+    log_mean: float | None = None
+    log_std: NotNegative | None = None
+    lower: float | None = None
+    mode: float | None = None
+    upper: float | None = None
+    location: float | None = None
+    scale: Positive | None = None
+    shape: float | None = None
+    threshold: float | None = None
+    rate: Positive | None = None
+    cut: Fraction | None = None
+    a: float | None = None
+    b: float | None = None
+    c: float | None = None
+    values: list[float] | None = None
+    exceedance: list[float] | None = None
+    min: float | None = None
+    max: float | None = None
+
+    def parameters(self) -> dict[str, Any]:
+        return self.model_dump(
+            include=set(Marginal.model_fields) - {"distribution"}, exclude_none=True
+        )
+
+
+class Variable(Marginal):
+    correlation_length: Annotated[float, Field(ge=1)] | None = None
+    residual_correlation: Fraction | None = None
+
+
+def _number_is_fixed(value: object) -> object:
+    return {"distribution": "fixed", "mean": value} if type(value) in (int, float) else value
+
+
+class Correlation(Section):
+    variables: Annotated[list[Text], Field(min_length=2, max_length=2)]
+    coefficient: Annotated[float, Field(ge=-1, le=1)]
+
+
+class Load(Section):
+    level: Marginal | None = None
+    stations: Text | None = None
+
+
+class LengthFactor(Section):
+    a: Fraction
+    b: Positive
+
+
+class MechanismOptions(Section):
+    length_factor: LengthFactor | None = None
+
+
+class Overflow(MechanismOptions):
+    critical_discharge: Annotated[float, Field(ge=0, le=10)] = 0.0
+
+
+class Piping(MechanismOptions):
+    rule: Rule = "sellmeijer-2011"
+    uplift: bool = True
+    heave: bool = True
+
+
+class Mechanisms(Section):
+    overflow: Overflow | None = None
+    piping: Piping | None = None
+
+
+class Reliability(Section):
+    method: Method = "form"
+    target_error: Error = TARGET_ERROR
+    max_samples: Annotated[int, Field(ge=1000)] = MAX_SAMPLES
+    segment_length: Positive | None = None
+
+
+class Simulation(Section):
+    target_error: Error = 0.015
+    max_samples: Annotated[int, Field(ge=100, le=10_000_000)] = 400_000
+    spacing: Annotated[float, Field(ge=0.1)] | None = None
+
+
+class Sensitivity(Section):
+    variable: Text
+    multipliers: Annotated[list[Positive], Field(min_length=1)]
+
+
+class Flood(Section):
+    terrain: Text
+    hydrograph: Literal["parabola", "trapezium", "block"] = "parabola"
+    duration_hours: Annotated[float, Field(gt=0, le=8760)]
+    peak_hours: NotNegative | None = None
+    breach_width: Annotated[float, Field(gt=0, le=2000)] | None = None
+    manning: Annotated[float, Field(ge=0.005, le=1)] = 0.05
+    cell_size: Positive | None = None
+    breach_places: Annotated[int, Field(ge=1, le=1000)] = 16
+    max_floods: Annotated[int, Field(ge=3)] | None = None
+
+
+class Damage(Section):
+    land_use: Text
+    classes: Text
+    curves: Text
+    currency: str = ""
+    population: Text | None = None
+    evacuated_fraction: Fraction | None = None
+
+
+class Scenario(Section):
+    name: Text
+    level_rise: Annotated[float, Field(ge=-20, le=20)] = 0.0
+
+
+class Settings(Section):
+    format: Literal[1]
+    name: Text | None = None
+    seed: int = 0
+    crs: Label | None = None
+    dike: Dike
+    survey: list[Survey] = []
+    reaches: Reaches = Reaches()
+    variables: dict[str, Annotated[Variable, BeforeValidator(_number_is_fixed)]] = {}
+    correlation: list[Correlation] = []
+    load: Load
+    mechanisms: Mechanisms
+    reliability: Reliability = Reliability()
+    simulation: Simulation = Simulation()
+    sensitivity: list[Sensitivity] = []
+    flood: Flood | None = None
+    damage: Damage | None = None
+    scenario: list[Scenario] = []

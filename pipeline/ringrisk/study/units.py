@@ -1,0 +1,44 @@
+"""Units that a table's columns may come in."""
+
+import math
+import re
+
+_FACTORS = {
+    "m": {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "ft": 0.3048},
+    "m/s": {
+        "m/s": 1.0,
+        "m/day": 1 / 86400,
+        "m/h": 1 / 3600,
+        "cm/s": 0.01,
+        "ft/day": 0.3048 / 86400,
+    },
+    "kN/m3": {"kN/m3": 1.0, "kg/m3": 9.81e-3, "t/m3": 9.81},
+    "degrees": {"degrees": 1.0, "rad": 180 / math.pi},
+    "-": {"-": 1.0, "%": 0.01, "1/year": 1.0},
+    "years": {"years": 1.0},
+}
+_SPELLINGS = {
+    "metre": "m", "metres": "m", "meter": "m", "meters": "m", "feet": "ft", "µm": "um", "μm": "um",
+    "m/d": "m/day", "deg": "degrees", "°": "degrees", "year": "years", "yr": "years",
+    "1/yr": "1/year",
+}  # fmt: skip
+_DATUM = re.compile(r"(?<=m)(?: *\+ *\w+| +(?:nap|aod|asl|msl|taw|nhn))$")
+
+
+def factor(unit: str, target: str) -> float | None:
+    """What turns a value in `unit` into one in `target`; none if they do not go together."""
+    text = _DATUM.sub("", unit.strip().lower()).replace("³", "3").replace("^", "").replace(" ", "")
+    known = {name.lower(): value for name, value in _FACTORS[target].items()}
+    return known.get(_SPELLINGS.get(text, text))
+
+
+def choices(target: str) -> list[str]:
+    return list(_FACTORS[target])
+
+
+def likely_unit(value: float, target: str, possible: tuple[float, float]) -> str | None:
+    """A unit in which an impossible value would be possible."""
+    low, high = possible
+    fits = (unit for unit, scale in _FACTORS[target].items() if low <= value * scale <= high)
+    # Grain sizes come in mm or um, and would also fit as cm.
+    return next((unit for unit in fits if value > 0 and not (unit == "cm" and high < 1)), None)

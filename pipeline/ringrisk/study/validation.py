@@ -1,0 +1,126 @@
+"""Turns the parsed study file into settings, or says in plain words what is wrong with it."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from ringrisk.messages import Fault, Faults, InputError, suggestion
+from ringrisk.study.schema import Settings
+
+_EXPECTED = {
+    "float_type": "a number, without quotes",
+    "int_type": "a whole number, without quotes",
+    "bool_type": "true or false, without quotes",
+    "string_type": "text in quotes",
+    "model_type": "a table of keys",
+    "dict_type": "a table of keys",
+    "list_type": "a list in [ ]; a table that can repeat takes double brackets, as [[survey]]",
+}
+
+
+def validate(document: Mapping[str, Any], source: str) -> Settings:
+    try:
+        settings = Settings.model_validate(document)
+    except ValidationError as error:
+        raise InputError(*(_explain(detail, source) for detail in error.errors())) from None
+    _check_together(settings, source)
+    return settings
+
+
+def _place(source: str, path: tuple[Any, ...]) -> str:
+    if len(path) > 1 and isinstance(path[1], int):
+        table, keys = f"[[{path[0]}]] number {path[1] + 1}", path[2:]
+    elif len(path) > 1:
+        table, keys = f"[{path[0]}]", path[1:]
+    else:
+        table, keys = "", path
+    key = f'key "{".".join(str(k) for k in keys if isinstance(k, str))}"' if keys else ""
+    return ", ".join(filter(None, [source, table, key]))
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for inner in get_args(annotation) for model in _models_in(inner)]
+
+
+def _keys_beside(path: tuple[Any, ...]) -> list[str]:
+    model: type[BaseModel] = Settings
+    for key in path[:-1]:
+        if key in model.model_fields:
+            model = next(iter(_models_in(model.model_fields[key].annotation)), model)
+    return list(model.model_fields)
+
+
+def _explain(detail: Mapping[str, Any], source: str) -> Fault:
+    path, kind, given = detail["loc"], detail["type"], detail["input"]
+    place = _place(source, path)
+    if kind == "extra_forbidden":
+        return Fault(place, "there is no such key.", suggestion(str(path[-1]), _keys_beside(path)))
+    if kind == "missing":
+        mend = "Add format = 1 as the first line." if path == ("format",) else "Add it."
+        return Fault(place, "this is missing.", mend)
+    if path == ("format",):
+        return Fault(place, f"format {given!r} is unknown.", "This ringrisk reads format = 1.")
+    shown = "this" if isinstance(given, dict | list) else repr(given)
+    wanted = f"It must be {_EXPECTED[kind]}" if kind in _EXPECTED else detail["msg"]
+    return Fault(place, f"{shown} cannot be used.", wanted.replace("Input should", "It must") + ".")
+
+
+def _check_together(settings: Settings, source: str) -> None:
+    """The rules that join several keys."""
+    faults = Faults()
+
+    def forbid(broken: object, table: str, cause: str, mend: str) -> None:
+        if broken:
+            faults.add(f"{source}, {table}", cause, mend)
+
+    load, reaches, flood = settings.load, settings.reaches, settings.flood
+    forbid(
+        (load.level is None) == (load.stations is None),
+        "[load]",
+        "it needs exactly one of level and stations.",
+        'Write level = { distribution = "gumbel", location = 3.0, scale = 0.3 } or stations = "file".',
+    )
+    forbid(
+        not any(options for _, options in settings.mechanisms),
+        "[mechanisms]",
+        "no mechanism is switched on.",
+        "Add [mechanisms.overflow] or [mechanisms.piping].",
+    )
+    forbid(
+        reaches.min_length > reaches.max_length,
+        "[reaches]",
+        f"min_length {reaches.min_length:g} is above max_length {reaches.max_length:g}.",
+        "Lower the first or raise the second.",
+    )
+    forbid(
+        reaches.model_fields_set
+        & ({"min_length", "max_length"} if reaches.path else {"columns", "units"}),
+        "[reaches]",
+        "min_length and max_length are for finding reaches, and columns and units for a path.",
+        "Keep the keys of one of the two.",
+    )
+    forbid(
+        settings.dike.unloaded and not settings.dike.trajectory,
+        "[dike]",
+        "unloaded lists trajectories, but no column holds their names.",
+        'Add trajectory = "<column>".',
+    )
+    forbid(
+        settings.damage and not flood,
+        "[damage]",
+        "there is no flood to do damage.",
+        "Add [flood] with terrain and duration_hours, or remove [damage].",
+    )
+    if flood and flood.peak_hours is not None:
+        forbid(
+            flood.hydrograph != "trapezium" or flood.peak_hours > flood.duration_hours,
+            "[flood]",
+            "peak_hours is the flat top of a trapezium, within duration_hours.",
+            'Set hydrograph = "trapezium" and a longer duration, or remove peak_hours.',
+        )
+    names = [scenario.name for scenario in settings.scenario]
+    forbid(len(set(names)) < len(names), "[[scenario]]", "two have one name.", "Rename one.")
+    faults.raise_any()
