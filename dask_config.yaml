@@ -1,5 +1,5 @@
 # How ringrisk spreads its work. These are the defaults. A dask_config.yaml in the folder you run
-# from overrules them, and one beside the study file overrules that. Results never depend on it.
+# from overrules them, and one beside the study file overrules that.
 ringrisk:
   scheduler: threads     # or "processes": a dask.distributed cluster on this machine
   workers: null          # null: one for each core. --workers overrules this

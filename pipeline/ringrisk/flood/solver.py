@@ -15,8 +15,9 @@ from ringrisk.mechanisms.mechanism import GRAVITY
 _COURANT = 0.6
 _STEPS_PER_CALL = 40
 _CHECK_EVERY = 3 * HOUR
-# The flood is over when between two checks no cell's highest level rises by this much [m].
-_SETTLED = 1e-3
+# The flood is over when its highest levels, rising on at their pace to the end of the wave or
+# for two more days, would add less than this share.
+_SETTLED = 0.003
 SPREADING_TIME = 240 * HOUR  # the most that is simulated after the outside water has fallen
 # Cell updates that one flood may take when the study gives no cell size: about two seconds.
 _BUDGET = 4e8
@@ -30,7 +31,7 @@ class Flood:
     net_inflow: float
     breach_width: float
     hours: float
-    still_rising: float  # share of the flooded cells that were rising at the end
+    still_rising: float  # the share that the depths were set to gain when the solver stopped
 
 
 def block_size(terrain: Terrain, hydrograph: Hydrograph, cell_size: float | None) -> int:
@@ -74,10 +75,10 @@ def simulate(
         if time - checked >= _CHECK_EVERY:
             if not abs(volume.sum() - opening[1]) <= 1e-6 * np.abs(volume).sum() + 1.0:
                 raise ArithmeticError("the flood solver lost track of its water")
-            rise = peak - before
-            # The outside level never rises again, so once nothing inside does, nothing will.
-            if rise.max() < _SETTLED or time > hydrograph.end + SPREADING_TIME:
+            pace = float((peak - before).sum()) / (time - checked)
+            to_come = pace * max(hydrograph.end - time, 48 * HOUR)
+            to_come /= max(float((peak - mesh.bed[0]).sum()), 1e-9)
+            if to_come < _SETTLED or time > hydrograph.end + SPREADING_TIME:
                 break
             checked, before = time, peak.copy()
-    rising = np.sum(rise > 10 * _SETTLED) / max(np.sum(peak > mesh.bed[0]), 1)
-    return Flood(peak.copy(), volume, opening[1], opening[0], time / HOUR, float(rising))
+    return Flood(peak.copy(), volume, opening[1], opening[0], time / HOUR, to_come)

@@ -98,7 +98,10 @@ def read_exposures(
             codes = np.array(
                 [code for code in codes if inside(patch.values == code).max() > _TRACE]
             )
-        cause = f"the land-use codes {listing((f'{code:g}' for code in codes), 50)} are not in {classes.source}."
+        cause = (
+            f"the land-use codes {listing((f'{code:g}' for code in codes), 50)} are not in "
+            f"{classes.source}."
+        )
         raise refuse(source, cause, "Add a row for each, with max_damage 0 if it has no value.")
     exposures = []
     for name, (depths, factors) in classes.curves.items():

@@ -12,6 +12,7 @@ import pandas as pd
 from ringrisk.arrays import Array
 from ringrisk.io.rasters import write_raster
 from ringrisk.io.study import Study
+from ringrisk.probability.normal import beta_of
 from ringrisk.reaches.cutting import Reach
 from ringrisk.ring.fragility import Curves
 from ringrisk.ring.reliability import RingReliability
@@ -72,11 +73,13 @@ class Results:
             "loaded": loaded,
             "cross_section_probability": spread(classic.cross_section.probability),
             "cross_section_error": spread(ring.cross_section_error(), np.nan),
-            "probability": spread(classic.reach.probability),
-            "beta": spread(classic.reach.beta, np.inf),
+            "probability": spread(ring.reaches.probability),
+            "relative_standard_error": spread(ring.reaches.error),
+            "beta": beta_of(spread(ring.reaches.probability)),
         }
-        for name, plane in classic.reach_by_mechanism.items():
-            columns[f"probability_{name}"] = spread(plane.probability)
+        for name, probability in ring.reaches.by_mechanism.items():
+            columns[f"probability_{name}"] = spread(probability)
+        columns["classic_probability"] = spread(classic.reach.probability)
         for name, probability in ring.dutch_probabilities(self.study.settings.mechanisms).items():
             columns[f"length_factor_probability_{name}"] = spread(probability)
         columns["first_breach_share"] = spread(ring.simulated.reach_share)

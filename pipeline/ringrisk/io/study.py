@@ -65,7 +65,10 @@ def _parse(path: Path, warnings: list[str]) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         at = re.search(r" \(at line (\d+), column \d+\)", str(error))
         line = content.split("\n")[int(at[1]) - 1] if at else ""
-        mend = 'Write each setting once, as key = value, with text in straight "quotes" and a decimal point.'
+        mend = (
+            'Write each setting once, as key = value, with text in straight "quotes" and a '
+            "decimal point."
+        )
         if "\\" in line:
             mend = "Write a Windows path with forward slashes, or in 'single quotes'."
         place = f"{path.name}, line {at[1]}" if at else path.name
@@ -108,7 +111,10 @@ def _locate(settings: Settings, study: Path) -> dict[str, Path]:
                 if os.access(path.parent, os.R_OK) and path.parent.is_dir()
                 else []
             )
-            mend = f"Paths count from the study file's folder. {suggestion(path.name, nearby) if nearby else ''}"
+            mend = (
+                "Paths count from the study file's folder. "
+                f"{suggestion(path.name, nearby) if nearby else ''}"
+            )
             faults.add(
                 f"{study.name}, {section}", f'the file "{name}" does not exist.', mend.strip()
             )
@@ -185,7 +191,10 @@ def _read_polder(
     if not dike.closed or dike.area.area == 0:
         ends = " and ".join(f"({x:.0f}, {y:.0f})" for x, y in dike.points[[0, -1]])
         cause = f"only a closed ring can be flooded, and this dike ends at {ends}."
-        mend = "Close it over high ground with a line listed under unloaded in [dike], or remove [flood]."
+        mend = (
+            "Close it over high ground with a line listed under unloaded in [dike], or "
+            "remove [flood]."
+        )
         raise refuse(f"{source}, [flood]", cause, mend)
     with faults.gather():
         terrain, notes = read_terrain(files[flood.terrain], flood.terrain, dike, frame)

@@ -78,7 +78,10 @@ class SurveyReader:
         self._mention_unused(table, {table.find(column) for column in columns.values()}, known)
         if is_survey and not any(np.isfinite(column).any() for column in values.values()):
             if not any(table.has(columns[name]) for name in CATALOGUE):
-                mend = 'Name a column after a variable, or map it: columns = { cover_thickness = "d" }.'
+                mend = (
+                    "Name a column after a variable, or map it: columns = { cover_thickness "
+                    '= "d" }.'
+                )
                 raise refuse(
                     source,
                     f"none of its columns ({listing(table.sheet.header)}) is a variable.",

@@ -100,7 +100,10 @@ class Table:
                 faults.append(Fault(self.place(row, name), f"{error}.", mend))
             if values[row] < low or values[row] > high:
                 shown = "" if target == "-" else f" {target}"
-                cause = f"{variable or name} {values[row]:g}{shown} is outside {low:g} to {high:g}{shown}."
+                cause = (
+                    f"{variable or name} {values[row]:g}{shown} is outside {low:g} to "
+                    f"{high:g}{shown}."
+                )
                 faults.append(
                     Fault(
                         self.place(row, name),
@@ -159,5 +162,8 @@ def _mend(value: float, target: str, possible: tuple[float, float], variable: st
         return "If it marks a missing value, leave the cell empty."
     unit = units.likely_unit(value, target, possible) if target else None
     if unit and variable:
-        return f'If the column is in {unit}, add units = {{ {variable} = "{unit}" }} to its [[survey]] or [reaches].'
+        return (
+            f'If the column is in {unit}, add units = {{ {variable} = "{unit}" }} to its '
+            "[[survey]] or [reaches]."
+        )
     return f'If the column is in {unit}, add "({unit})" to its name.' if unit else "Mend the value."

@@ -67,7 +67,8 @@ def read_layer(path: Path, layer: str | None, source: str, warnings: list[str]) 
         raise refuse(source, "it holds no geometry.", "Give a layer with features in it.")
     if not present.all():
         warnings.append(
-            f"{source}: features {number_ranges(numbers[~present])} have no geometry and were left out."
+            f"{source}: features {number_ranges(numbers[~present])} have no geometry and "
+            "were left out."
         )
     frame, crs = frame[present], frame.crs.to_2d() if frame.crs else None
     # GeoJSON claims to be in degrees whenever it names no CRS.

@@ -1,6 +1,7 @@
 """Builds the water levels from one distribution, or from a table of stations."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def from_stations(table: StationRows, dike: Centreline) -> tuple[WaterLevels, li
         named = listing(f"{name} ({distance:,.0f} m)" for name, distance in far.items())
         warnings.append(f"{source}: far from the dike, and used at its nearest point: {named}.")
     stations.sort(key=lambda station: station[:2])
-    for (here, name, _), (there, other, _) in zip(stations, stations[1:], strict=False):
+    for (here, name, _), (there, other, _) in pairwise(stations):
         if there - here < 0.01:
             cause = f'stations "{name}" and "{other}" both fall at {here:.0f} m along the dike.'
             raise refuse(source, cause, "Remove or move one of them.")
@@ -90,7 +91,8 @@ def _frequency_line(
         raise refuse(place, f"the probability rises with the level, at {at:g} m.", "Mend that row.")
     if not falls.all():
         warnings.append(
-            f"{place}: the probability does not fall at {listing(f'{x:g}' for x in level[~falls])} m;"
+            f"{place}: the probability does not fall at "
+            f"{listing(f'{x:g}' for x in level[~falls])} m;"
             " those rows were left out."
         )
     return FrequencyLine(tuple(level[falls]), tuple(exceedance[falls]))

@@ -24,12 +24,12 @@ class WaterLevels:
         """A grid that is fine enough to interpolate in, with every row of every table on it."""
         rows = [line.scores for line in self.lines if isinstance(line, FrequencyLine)]
         grid = np.concatenate([np.arange(-850, 1200) / 100, np.arange(120, 381) / 10, *rows])
-        return np.unique(np.round(grid[np.isfinite(grid)], 9))
+        return np.asarray(np.unique(np.round(grid[np.isfinite(grid)], 9)))
 
     @cached_property
     def table(self) -> Array:
         """Levels (stations, scores)."""
-        return np.array([line.from_normal(self.scores) for line in self.lines]) + self.rise
+        return np.array([line.from_normal(self.scores) + self.rise for line in self.lines])
 
     def along(self, chainage: Array, dike: Centreline) -> "LocalLevel":
         """Linear between neighbouring stations, but never across an unloaded trajectory."""

@@ -35,7 +35,7 @@
   }
 
   function line(reach, style) {
-    return L.polyline(reach.line, { lineCap: "butt", interactive: false, ...style });
+    return L.polyline(reach.line, { lineCap: "butt", smoothFactor: 0.3, interactive: false, ...style });
   }
 
   const switches = [];
@@ -45,7 +45,7 @@
     line(reach, { color: reach.colour, weight: reach.loaded ? 7 : 3, interactive: true, className: "reach" })
       .bindPopup(() => popup(reach), { maxWidth: 340 }).addTo(map));
   const unsurveyed = data.reaches.filter((reach) => reach.unsurveyed).map((reach) =>
-    line(reach, { color: "#222", weight: 1.5, dashArray: "2 4", pane: "marks" }));
+    line(reach, { color: reach.dark ? "#fff" : "#222", weight: 2, dashArray: "2 4", pane: "marks" }));
   const places = data.places.map((place) =>
     L.circleMarker(place.at, { radius: 5, color: "#222", weight: 1.5, fillColor: "#fff", fillOpacity: 1, pane: "marks" })
       .bindPopup(() => popup(place)));

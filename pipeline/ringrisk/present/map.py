@@ -38,7 +38,7 @@ def _reach_facts(results: Results, row: Any) -> list[tuple[str, str]]:
     if np.isfinite(row.standard):
         facts.append(("Standard of the trajectory", one_in(1 / row.standard)))
     facts.append(("Fails, per year", one_in(row.probability)))
-    mechanisms = results.reliability.classic.reach_by_mechanism
+    mechanisms = results.reliability.reaches.by_mechanism
     facts += [(f"by {name}", one_in(row[f"probability_{name}"])) for name in mechanisms]
     facts.append(("Breaches first in", f"{row.first_breach_share:.1%} of floods"))
     if "expected_annual_damage" in row:
@@ -56,15 +56,18 @@ def _reach_facts(results: Results, row: Any) -> list[tuple[str, str]]:
 
 def _reaches(results: Results) -> dict[str, Any]:
     table = results.reach_table
-    scale = round_scale(
-        max(table.probability.max(), 1e-8), "YlOrRd", (0.08, 1.0), _odds, halves=False
-    )
+    top = max(table.probability.max(), 1e-8)
+    alike = table.probability[table.loaded].quantile(0.2) > top / 300
+    scale = round_scale(top, "YlOrRd", (0.08, 1.0), _odds, halves=alike)
     lines = table.geometry.simplify(_SIMPLIFY).to_crs(4326)
     reaches = [
         {
             "name": f"Reach {row.reach_id}",
             "line": np.round(shapely.get_coordinates(line)[:, ::-1], 6).tolist(),
-            "colour": scale.colours[scale.classify(row.probability)] if row.loaded else _UNLOADED,
+            "colour": scale.colours[int(scale.classify(row.probability))]
+            if row.loaded
+            else _UNLOADED,
+            "dark": bool(row.probability >= scale.breaks[2]),
             "loaded": bool(row.loaded),
             "unsurveyed": bool(row.unsurveyed),
             "facts": _reach_facts(results, row),
@@ -102,7 +105,7 @@ def _risk_layers(results: Results, page: folium.Map) -> list[dict[str, Any]]:
     folium.raster_layers.ImageOverlay(canvas.relief(), canvas.bounds, zindex=1).add_to(page)
     layers = []
     if risk.flood_probability.any():
-        scale = round_scale(risk.flood_probability.max(), "Blues", (0.2, 1.0), _odds, halves=True)
+        scale = round_scale(risk.flood_probability.max(), "Blues", (0.15, 0.85), _odds, halves=True)
         layers.append(("Flood probability", "per year", risk.flood_probability, scale))
     if risk.damage is not None and risk.damage.any():
         per_hectare = risk.damage * 1e4 / risk.terrain.grid.cell**2

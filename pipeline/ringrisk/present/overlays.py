@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from matplotlib import colormaps
@@ -50,7 +51,7 @@ def round_scale(
         for m in ((1, 10 / 3) if halves else (1,))
     ]
     breaks = [step for step in steps if step < top][-5:]
-    between = [f"{say(low)} to {say(high)}" for low, high in zip(breaks, breaks[1:], strict=False)]
+    between = [f"{say(low)} to {say(high)}" for low, high in pairwise(breaks)]
     colours = [to_hex(colour) for colour in colormaps[palette](np.linspace(*shades, 6))]
     return Scale(breaks, colours, [f"below {say(breaks[0])}", *between, f"above {say(breaks[-1])}"])
 
@@ -97,5 +98,5 @@ class Canvas:
 
 def _data_url(rgba: Array) -> str:
     buffer = io.BytesIO()
-    imsave(buffer, rgba.astype(np.uint8), format="png", metadata={"Software": None})
+    imsave(buffer, rgba.astype(np.uint8), format="png", metadata={"Software": "ringrisk"})
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -35,7 +35,8 @@ def print_summary(console: Console, results: Results, folder: Path) -> None:
     simulated, classic = results.reliability.simulated, results.reliability.classic
     console.print(plain(f"\n{results.title}", "bold"))
     lines = {
-        "Ring probability": f"{one_in(simulated.probability)} per year (sampling error {simulated.relative_error:.1%})",
+        "Ring probability": f"{one_in(simulated.probability)} per year (sampling error "
+        "{simulated.relative_error:.1%})",
         "By the classic route": f"{one_in(classic.ring.probability)} per year",
     }
     if results.expected_annual_damage is not None:
@@ -51,7 +52,7 @@ def print_summary(console: Console, results: Results, folder: Path) -> None:
         pad_edge=False,
     )
     weakest = results.reach_table.query("loaded").nlargest(_WEAKEST, "probability")
-    mechanisms = list(classic.reach_by_mechanism)
+    mechanisms = results.reliability.reaches.by_mechanism
     for heading in ("Reach", "km", "Per year", "Mainly by", "Breaches first", "Data"):
         table.add_column(heading)
     for _, row in weakest.iterrows():

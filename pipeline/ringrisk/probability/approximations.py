@@ -30,7 +30,7 @@ def mean_value(problem: Problem) -> Reliability:
         gradient = np.einsum("ki,pkn->pin", problem.factor, gradient)
     beta, alpha, _ = tangent_planes(np.zeros(gradient.shape[1:]), margins[:, 0], gradient)
     flat = (np.isinf(beta) & np.isfinite(margins[:, 0])).all(axis=0) & (problem.dimension > 0)
-    usable = ~np.isnan(beta).any(axis=0) & ~flat
+    usable = np.asarray(~np.isnan(beta).any(axis=0) & ~flat)
     pairs = zip(np.where(usable, beta, 0.0), np.nan_to_num(alpha), strict=True)
     plane = all_fail([Plane(*pair) for pair in pairs])
     return Reliability.of(
@@ -70,10 +70,10 @@ def second_order(first: Reliability) -> Reliability:
     step = _CURVATURE_STEP * np.eye(problem.dimension)[..., None]
     centre, across, along = point[:, None, None], step[:, :, None], step[:, None]
     with np.errstate(invalid="ignore"):
-        hessian = sum(
+        differences = sum(
             i * j * blend(centre + i * across + j * along) for i in (1, -1) for j in (1, -1)
         )
-    hessian = np.moveaxis(hessian, -1, 0) / (4 * _CURVATURE_STEP**2)
+    hessian = np.moveaxis(np.asarray(differences), -1, 0) / (4 * _CURVATURE_STEP**2)
     normals = np.moveaxis(alpha * (np.abs(weight) > 1e-6)[:, None], -1, 0)
     tangent = np.eye(problem.dimension) - np.linalg.pinv(normals, rcond=1e-6) @ normals
     defined = np.isfinite(hessian).all(axis=(1, 2))

@@ -88,7 +88,7 @@ class Fixed(Distribution):
     value: Numbers
 
     def from_normal(self, u: Array) -> Array:
-        return self.value + np.zeros_like(u, dtype=float)
+        return np.asarray(self.value + np.zeros_like(u, dtype=float))
 
     def to_normal(self, x: Array) -> Array:
         return np.where(x >= self.value, np.inf, -np.inf)

@@ -112,7 +112,7 @@ def _look_for_rivals(problem: Problem, found: Search, at_origin: Array, limit: f
         elsewhere = length(rival.point - found.point[:, owner]) > 0.3 + 0.1 * distance[owner]
         near = reach < distance[owner] + np.where(far[owner], 0.0, _RIVAL_MARGIN)
         found.state[owner[elsewhere & near]] = State.SEVERAL
-    undefined = np.isnan(margins).any(axis=0)
+    undefined = np.asarray(np.isnan(margins).any(axis=0))
     if undefined.any():
         index = np.flatnonzero(undefined)
         nearby = np.minimum(distance[index], 8.0) + _RIVAL_MARGIN

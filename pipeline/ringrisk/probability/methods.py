@@ -86,7 +86,7 @@ def solve(
     sampler, effort = _SAMPLERS.get(method, _whichever_converges), Effort(target_error, max_samples)
     chosen = problem.take(index)
     answers = []
-    for i, one in zip(index, chosen.each(), strict=True):
+    for i, one in zip(index.tolist(), chosen.each(), strict=True):
         point = result.point[:, i]
         hint = point if np.isfinite(point).all() and point.any() else None
         rng = random_stream(seed, i if keys is None else keys[i])

@@ -139,7 +139,7 @@ class Region:
 
 def _clusters(points: Array) -> Array:
     """The means of groups of points that lie in one direction, nearest group first."""
-    centres = []
+    centres: list[Array] = []
     while points.shape[1] and len(centres) < _MOST_CENTRES:
         directions = normal.unit(points)
         centre = points[:, np.sum(points**2, axis=0).argmin()]

@@ -119,7 +119,7 @@ def search(problem: Problem, start: Array, beta_limit: float, most_steps: int = 
             distance, violation = length(step), _violation(margins, steepness)
             stuck |= (steps_left == 0) | ~np.isfinite(distance)
             settled = (distance < _TOLERANCE) | (
-                stuck & (violation < 10 * _TOLERANCE) & (distance < _KINK_ANGLE * radius)
+                stuck & (violation < 0.03) & (distance < _KINK_ANGLE * radius)
             )
             far = (radius > beta_limit) & (length(target) > beta_limit)
             done = settled | far | stuck

@@ -20,7 +20,8 @@ def _significant(beta: Array) -> Array:
     """The components, weakest first, but for those that together add under a millionth."""
     order = np.argsort(beta, kind="stable")
     probability = normal.cdf(-beta[order])
-    return order[np.cumsum(probability[::-1])[::-1] > 1e-6 * probability.max(initial=0.0)]
+    rest = np.cumsum(probability[::-1])[::-1]
+    return np.asarray(order[rest > 1e-6 * probability.max(initial=0.0)])
 
 
 @dataclass(frozen=True)

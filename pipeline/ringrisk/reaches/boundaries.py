@@ -51,7 +51,10 @@ def from_table(places: Places, dike: Centreline) -> tuple[list[float], list[str]
             f"the reaches run from {start:g} to {end:g} m, the dike from 0 to {dike.length:.1f} m."
         )
         raise refuse(places.source, cause, "Let the reaches cover the whole dike, in metres.")
-    note = f"{places.source}: the last reach now ends with the dike, at {dike.length:.1f} m for {end:g}."
+    note = (
+        f"{places.source}: the last reach now ends with the dike, at {dike.length:.1f} m for "
+        f"{end:g}."
+    )
     return [0.0, *spans[1:, 0].tolist(), dike.length], [note] if misfit > SAME_PLACE else []
 
 
@@ -77,7 +80,12 @@ def from_surveys(
     for name, measured in sorted(placed.measurements.items()):
         long = measured.end - measured.start >= min_length
         edges = _add(edges, np.unique([measured.start[long], measured.end[long]]), dike)
-        coverage += _coverage_ends(measured, dike, min_length)
+        stood_for = [each for each in placed.scenario_sets if name in set().union(*each.values)]
+        coverage += [
+            edge
+            for edge in _coverage_ends(measured, dike, min_length)
+            if all(dike.distance(edge, each.start, each.end) > 0 for each in stood_for)
+        ]
         if found := series_of(measured, variables[name], min_length):
             series.append(found)
     edges = find_changes(series, _with_room(edges, coverage, min_length), min_length)

@@ -1,6 +1,6 @@
 """Where the mean of surveyed variables changes, by optimal partitioning (Jackson et al. 2005)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ from ringrisk.arrays import Array
 _CLOSE = 300.0
 # The study's own spread counts for this many pairs of neighbours.
 _PRIOR_PAIRS = 5
+Penalty = Callable[[int, int], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +47,36 @@ def find_changes(
     each then gets a turn alone, against the spread that a reach is allowed to have.
     """
 
-    def refine(edges: Sequence[float], scaled: list[tuple[Array, Array]]) -> list[float]:
-        found = [cut for a, b in pairwise(edges) for cut in _partition(scaled, a, b, min_length)]
-        return sorted([*edges, *found])
+    def refine(
+        edges: Sequence[float], scaled: list[tuple[Array, Array]], penalty: Penalty
+    ) -> list[float]:
+        spans = pairwise(edges)
+        return sorted(
+            [*edges, *(c for a, b in spans for c in _partition(scaled, a, b, min_length, penalty))]
+        )
 
-    edges = refine(breaks, [(s.position, s.value / s.scatter) for s in series])
+    edges = refine(breaks, [(s.position, s.value / s.scatter) for s in series], _joint_penalty)
     for s in series:
-        edges = refine(edges, [(s.position, s.value / s.tolerance)])
+        edges = refine(edges, [(s.position, s.value / s.tolerance)], _single_penalty)
     return edges
 
 
+def _joint_penalty(samples: int, variables: int) -> float:
+    """What noise alone gains at one place with a chance under 1 in (e x samples).
+
+    The bound on a chi-squared variable is that of Laurent and Massart (2000).
+    """
+    rarity = np.log(samples) + 1
+    return float(variables + 2 * np.sqrt(variables * rarity) + 2 * rarity)
+
+
+def _single_penalty(samples: int, variables: int) -> float:
+    """Twice Schwarz's. It parts two lone samples 2.4 spreads apart, and is strict with many."""
+    return float(4 * np.log(samples))
+
+
 def _partition(
-    scaled: list[tuple[Array, Array]], start: float, end: float, min_length: float
+    scaled: list[tuple[Array, Array]], start: float, end: float, min_length: float, penalty: Penalty
 ) -> list[float]:
     """The cuts that minimise squared deviations from the means, plus a penalty for each cut."""
     inside = [
@@ -74,10 +93,7 @@ def _partition(
     sums = np.array(
         [np.append(0.0, np.cumsum(v))[n] for (_, v), n in zip(inside, counts, strict=True)]
     )
-    # Noise alone gains this much at any one place with a chance under 1 in (samples x e)
-    # (Laurent and Massart 2000).
-    rarity, variables = np.log(counts.max()) + 1, len(inside)
-    penalty = variables + 2 * np.sqrt(variables * rarity) + 2 * rarity
+    price = penalty(counts.max(), len(inside))
     cost, previous = np.full(len(edges), np.inf), np.zeros(len(edges), dtype=int)
     cost[0] = 0.0
     for j in range(1, len(edges)):
@@ -85,7 +101,7 @@ def _partition(
         if allowed:
             count = np.maximum(counts[:, [j]] - counts[:, :allowed], 1)
             explained = np.sum((sums[:, [j]] - sums[:, :allowed]) ** 2 / count, axis=0)
-            total = cost[:allowed] - explained + penalty
+            total = cost[:allowed] - explained + price
             previous[j], cost[j] = total.argmin(), total.min()
     cuts, j = [], previous[-1]
     while j:

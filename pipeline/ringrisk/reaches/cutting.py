@@ -201,7 +201,8 @@ def _fallbacks(reaches: Sequence[Reach], surveyed: set[str]) -> list[str]:
         by_reaches.setdefault(tuple(r.id for r in reaches if name in r.assumed), []).append(name)
     loaded = sum(reach.length for reach in reaches if reach.subsoils)
     return [
-        f"Unsurveyed: {sum(reaches[i - 1].length for i in ids) / 1000:.1f} of {loaded / 1000:.1f} km "
+        f"Unsurveyed: {sum(reaches[i - 1].length for i in ids) / 1000:.1f} of "
+        f"{loaded / 1000:.1f} km "
         f"takes the study's assumed mean for {listing(names)} (reaches {number_ranges(ids)})."
         for ids, names in by_reaches.items()
         if ids

@@ -18,7 +18,6 @@ class Classic:
     cross_section: Plane  # per reach, all mechanisms
     cross_section_by_mechanism: Mapping[str, Plane]
     reach: Plane  # with the length effect
-    reach_by_mechanism: Mapping[str, Plane]
     section_by_mode: Array  # probability (modes, sections), with the length effect
     ring: series.Estimate
     ring_by_mechanism: Mapping[str, float]
@@ -51,7 +50,6 @@ def classic_route(
         model.by_reach(any_fails(sections.modes)),
         {n: model.by_reach(plane) for n, plane in model.by_mechanism([*sections.modes]).items()},
         reach,
-        by_mechanism,
         np.array([plane.probability for plane in lengthened]),
         series.sample_union(beta, correlation, seed=model.seed),
         {
@@ -69,18 +67,25 @@ def classic_route(
 def _components(model: RingModel, mechanisms: list[Plane]) -> tuple[Array, Array]:
     """Beta and correlation of every mechanism in every reach.
 
-    All share the variables' ring-wide parts; those in one reach also share its own parts, and
-    those in one scenario set the choice of subsoil.
+    The variables' own parts correlate as they do between the reaches' middles. Taking them as
+    independent would make the result climb as the dike is cut finer.
     """
     count = len(model.axes)
     alpha = np.hstack([plane.alpha for plane in mechanisms])
     shared, own, scenario = alpha[:count], alpha[count:-1], alpha[-1]
     reach = np.tile(np.arange(len(model.reaches)), len(mechanisms))
+    middle = np.array([each.middle for each in model.reaches])[reach]
+    apart = middle[:, None] - middle
+    if period := model.dike.period:  # along the chord, which keeps the matrix a valid one
+        apart = period / np.pi * np.sin(np.pi * apart / period)
     sets = np.array([-r.id if r.scenario_set is None else r.scenario_set for r in model.reaches])[
         reach
     ]
     correlation = shared.T @ shared
-    correlation += (own.T @ own) * (reach[:, None] == reach)
+    for name, row in zip(model.axes, own, strict=True):
+        if row.any():
+            length = model.strength.variables[name].correlation_length
+            correlation += np.outer(row, row) * np.exp(-((apart / length) ** 2))
     correlation += np.outer(scenario, scenario) * (sets[:, None] == sets)
     np.fill_diagonal(correlation, 1.0)
     return np.concatenate([plane.beta for plane in mechanisms]), correlation

@@ -81,10 +81,14 @@ def _solve_chunk(model: RingModel, options: schema.Reliability) -> list[ModeResu
         result = _solve(problem, options, (model.seed, number), model.section_keys())
         named = (result.design_values, result.partial_factors())
         rows = [result.alpha, result.point, *(np.array(list(each.values())) for each in named)]
+        alpha, point, design_values, partial_factors = (model.on_axes(problem, r) for r in rows)
         results.append(
             ModeResult(
                 result.beta,
-                *(model.on_axes(problem, each) for each in rows),
+                alpha,
+                point,
+                design_values,
+                partial_factors,
                 result.error,
                 result.converged,
                 result.method,

@@ -14,6 +14,7 @@ from ringrisk.ring.cross_sections import CrossSections
 from ringrisk.ring.fragility import Curves
 from ringrisk.ring.model import LOAD, SCENARIO, RingModel
 from ringrisk.ring.simulated import Simulated
+from ringrisk.ring.single_reaches import SingleReaches
 from ringrisk.study import schema
 
 
@@ -25,6 +26,7 @@ class RingReliability:
     varied_curves: Mapping[tuple[str, float], Curves]  # by variable and multiplier
     classic: Classic
     simulated: Simulated
+    reaches: SingleReaches
 
     @property
     def warnings(self) -> list[str]:
@@ -33,7 +35,13 @@ class RingReliability:
             for (name, multiplier), curves in self.varied_curves.items()
             for warning in curves.warnings
         ]
-        return [*self.simulated.warnings, *self.sections.warnings, *self.curves.warnings, *varied]
+        return [
+            *self.simulated.warnings,
+            *self.reaches.warnings,
+            *self.sections.warnings,
+            *self.curves.warnings,
+            *varied,
+        ]
 
     def dutch_probabilities(self, mechanisms: schema.Mechanisms) -> dict[str, Array]:
         """Per reach, by the factor N = 1 + aL/b, for the mechanisms that the study gives one."""
@@ -61,7 +69,10 @@ class RingReliability:
         for mode, result in zip(self.model.modes, self.sections.modes, strict=True):
             for section in np.flatnonzero(result.note != ""):
                 state = "" if result.converged[section] else ", not converged"
-                text = f"{mode.mechanism.name}: {result.note[section]} ({result.method[section]} used{state})"
+                text = (
+                    f"{mode.mechanism.name}: {result.note[section]} ({result.method[section]} "
+                    f"used{state})"
+                )
                 notes[self.model.section_reach[section]][text] = None
         return ["; ".join(texts) for texts in notes]
 

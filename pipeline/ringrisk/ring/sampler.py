@@ -1,22 +1,20 @@
-"""Draws whole rings of correlated fields, and finds where and at what load each first fails.
+"""Draws rings of correlated fields, and finds the load at which each place fails.
 
 Most draws are shifted towards the design point of some place and mode. Each is weighted by the
 true density over the density of the whole mixture, which leaves no bias.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from ringrisk.arrays import Array, random_stream
+from ringrisk.arrays import Array
 from ringrisk.loads.water_levels import LocalLevel
-from ringrisk.probability import normal
 from ringrisk.probability.distributions import Distribution
 from ringrisk.probability.fields import field_basis
 from ringrisk.probability.problem import Variables, correlation_factor
-from ringrisk.ring.classic import Classic
 from ringrisk.ring.cross_sections import CrossSections
 from ringrisk.ring.model import RingModel
 
@@ -27,26 +25,13 @@ _BLOCK = 120_000
 
 
 @dataclass(frozen=True, eq=False)
-class Breaches:
-    """One simulated ring per entry: it fails in every flood whose score exceeds `score`."""
+class Draw:
+    """Some rings. Values broadcast to (rings, columns)."""
 
     weight: Array
-    score: Array
-    chainage: Array
-    section: Array
-    mechanism: Array
+    critical: Array  # the load at which each mechanism fails (mechanisms, rings, columns)
     level_offset: Array
-    variable_scores: Array  # (variables, rings), at the breach
-
-    @property
-    def probability(self) -> Array:
-        """Each ring's part of the yearly probability."""
-        return np.asarray(self.weight * normal.cdf(-self.score) / len(self.weight))
-
-    @classmethod
-    def joined(cls, parts: Sequence["Breaches"]) -> "Breaches":
-        names = [field.name for field in fields(cls)]
-        return cls(*(np.concatenate([getattr(p, name) for p in parts], axis=-1) for name in names))
+    scores: tuple[Array, ...]  # of the uncertain variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +50,13 @@ class Sampler:
     shifts: Array  # (modes, variables, columns)
     shares: Array  # (modes, columns)
 
-    def draw(self, batch: tuple[int, int]) -> Breaches:
-        """The batch with this number and size."""
-        number, size = batch
-        rng = random_stream(self.model.seed, "ring", number)
-        blocks = np.array_split(np.arange(size), -(-size // max(_BLOCK // len(self.chainage), 8)))
-        return Breaches.joined([self._draw_block(len(block), rng) for block in blocks])
+    def draws(self, count: int, rng: np.random.Generator) -> Iterator[Draw]:
+        """In blocks that are small enough for the processor's cache."""
+        most = max(_BLOCK // len(self.chainage), 8)
+        return (self._draw(min(most, count - done), rng) for done in range(0, count, most))
 
-    def _draw_block(self, count: int, rng: np.random.Generator) -> Breaches:
-        model, rings = self.model, np.arange(count)
+    def _draw(self, count: int, rng: np.random.Generator) -> Draw:
+        model = self.model
         pick = np.searchsorted(np.cumsum(self.shares), rng.random(count))
         shifted = np.flatnonzero(pick < self.shares.size)
         mode, column = np.unravel_index(pick[shifted], self.shares.shape)
@@ -82,31 +65,17 @@ class Sampler:
             for i, basis in enumerate(self.bases)
         ]
         present = self._scenarios(count, shifted, column, rng)
-        weight = 1 / self._mixture_ratio(independent, present, count)
-
         scores = dict(zip(model.axes, self._correlated(independent), strict=False))
         zero = np.zeros((1, 1))
         x = Variables({n: m.from_normal(scores.get(n, zero)) for n, m in self.marginals.items()})
-        shape = (count, len(self.chainage))
-        levels = [np.broadcast_to(m.critical_level(x), shape) for m in model.strength.mechanisms]
-        critical = np.where(present, np.minimum.reduce(levels) - x.level_offset, np.inf)
+        critical = np.empty((len(model.strength.mechanisms), count, len(self.chainage)))
+        for row, mechanism in zip(critical, model.strength.mechanisms, strict=True):
+            row[:] = np.where(present, mechanism.critical_level(x) - x.level_offset, np.inf)
         if np.isnan(critical).any():
-            reaches = model.reach_ids(self.section[np.isnan(critical).any(axis=0)])
+            reaches = model.reach_ids(self.section[np.isnan(critical).any(axis=(0, 1))])
             raise ArithmeticError(f"a limit state is undefined in reaches {reaches}")
-        score, first = self._first_failure(critical, rng)
-
-        def at_breach(values: Array) -> Array:
-            return np.asarray(np.broadcast_to(values, shape)[rings, first])
-
-        return Breaches(
-            weight,
-            score,
-            self.chainage[first],
-            self.section[first],
-            np.argmin([at_breach(level) for level in levels], axis=0),
-            at_breach(x.level_offset),
-            np.reshape([at_breach(u) for u in scores.values()], (-1, count)),
-        )
+        weight = 1 / self._mixture_ratio(independent, present, count)
+        return Draw(weight, critical, x.level_offset, tuple(scores.values()))
 
     @staticmethod
     def _field(
@@ -156,31 +125,48 @@ class Sampler:
         factor = correlation_factor(self.model.axes[:-1], self.model.strength.correlations)
         if factor is None:
             return independent
-        return [sum(f * u for f, u in zip(row, independent, strict=True) if f) for row in factor]
+        terms = ([f * u for f, u in zip(row, independent, strict=True) if f] for row in factor)
+        return [np.sum(each, axis=0) for each in terms]
 
-    def _first_failure(self, critical: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Lowers the flood until just one place, the weakest, stands at its critical level."""
-        rings = np.arange(len(critical))
-        score, first = np.full(len(critical), np.inf), np.zeros(len(critical), dtype=int)
+    def failing_score(self, critical: Array) -> Array:
+        """The smallest flood in which each ring fails, for critical loads (rings, columns).
+
+        Lowers the flood until just the weakest place stands at its critical level.
+        """
+        rings, score = np.arange(len(critical)), np.full(len(critical), np.inf)
         tried = np.full(len(critical), 3.0)
         while len(rings):
-            spare = critical[rings] - self.load.profiles(tried)
-            weakest = spare.argmin(axis=1)
+            weakest = (critical[rings] - self.load.profiles(tried)).argmin(axis=1)
             found = self.load.take(weakest).to_normal(critical[rings, weakest])
             lower = found < score[rings] - 1e-9
-            # Places that fail at the very same level each get their share, by length.
-            for i in np.flatnonzero(~lower):
-                tied = np.flatnonzero(spare[i] <= spare[i, weakest[i]] + 1e-12)
-                if len(tied) > 1:
-                    weakest[i] = rng.choice(tied, p=self.width[tied] / self.width[tied].sum())
-            score[rings], first[rings] = np.minimum(found, score[rings]), weakest
+            score[rings] = np.minimum(found, score[rings])
+            # Under one load for all, the weakest place is the same in every flood.
+            lower &= len(self.model.water.lines) > 1
             rings, tried = rings[lower], found[lower]
-        return score, first
+        return score
+
+
+def design_shifts(sections: CrossSections) -> Array:
+    """(modes, variables, sections). What fails at the origin needs no help to be found."""
+    return np.array(
+        [np.where(np.isfinite(m.beta) & (m.beta > 0), m.point[:-1], 0.0) for m in sections.modes]
+    )
 
 
 def make_sampler(
-    model: RingModel, sections: CrossSections, classic: Classic, spacing: float
+    model: RingModel,
+    shifts: Array,
+    likelihood: Array,
+    attention: Mapping[str, float],
+    spacing: float,
 ) -> Sampler:
+    """Mechanisms get draws by `attention`, and their modes and sections by `likelihood`."""
+    shares = likelihood * model.section_weight
+    for name, part in attention.items():
+        own = [mode.mechanism.name == name for mode in model.modes]
+        shares[own] = part * (shares[own] / max(shares[own].sum(), 1e-300))
+    shares *= (1 - _UNSHIFTED) / max(shares.sum(), 1e-300)
+
     points = np.maximum(np.ceil(model.section_length / spacing - 1e-6), _FEWEST_POINTS).astype(int)
     section = np.repeat(np.arange(len(points)), points)
     width = (model.section_length / points)[section]
@@ -196,16 +182,12 @@ def make_sampler(
 
     bases = tuple(
         field_basis(
-            chainage if variable.residual_correlation < 1 else chainage[:1],
+            chainage - start[0] if variable.residual_correlation < 1 else chainage[:1],
             variable.correlation_length,
             variable.residual_correlation,
             model.dike.period,
         )
         for variable in (model.strength.variables[name] for name in model.axes[:-1])
-    )
-    # A cross-section that fails at the origin needs no help to be found.
-    shifts = np.array(
-        [np.where(np.isfinite(m.beta) & (m.beta > 0), m.point[:-1], 0.0) for m in sections.modes]
     )
     return Sampler(
         model,
@@ -218,14 +200,5 @@ def make_sampler(
         model.water.along(chainage, model.dike),
         bases,
         shifts[..., section],
-        (_section_shares(model, classic) / points)[:, section],
+        (shares / points)[:, section],
     )
-
-
-def _section_shares(model: RingModel, classic: Classic) -> Array:
-    """Mechanisms by their ring probability, and within each the sections by theirs."""
-    shares = classic.section_by_mode * model.section_weight
-    for name, probability in classic.ring_by_mechanism.items():
-        own = [mode.mechanism.name == name for mode in model.modes]
-        shares[own] *= probability / max(shares[own].sum(), 1e-300)
-    return np.asarray((1 - _UNSHIFTED) * shares / max(shares.sum(), 1e-300))

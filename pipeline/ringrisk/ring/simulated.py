@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.probability import normal
+from ringrisk.ring.breaches import Breaches, draw_breaches
 from ringrisk.ring.classic import Classic
 from ringrisk.ring.cross_sections import CrossSections
 from ringrisk.ring.model import RingModel
-from ringrisk.ring.sampler import Breaches, make_sampler
+from ringrisk.ring.sampler import design_shifts, make_sampler
 from ringrisk.study import schema
 from ringrisk.tasks import TaskMap
 
 _BATCH = 1000
-_FIRST_ROUND = 16_000
+_FIRST_ROUND = 8000
 # The standard error of any reach's first-breach share, as a part of the target error.
 _SHARE_ERROR = 1 / 3
 _POINTS_PER_CORRELATION_LENGTH = 10
@@ -50,13 +52,15 @@ def simulated_route(
     run: TaskMap,
 ) -> Simulated:
     spacing, warnings = _spacing(model, options)
-    sampler = make_sampler(model, sections, classic, spacing)
+    sampler = make_sampler(
+        model, design_shifts(sections), classic.section_by_mode, classic.ring_by_mechanism, spacing
+    )
     parts: list[Breaches] = []
     count, wanted = 0, _FIRST_ROUND
     while True:
         wanted = min(-(-wanted // _BATCH) * _BATCH, options.max_samples)
         batches = [(i // _BATCH, min(_BATCH, wanted - i)) for i in range(count, wanted, _BATCH)]
-        parts += run(sampler.draw, batches)
+        parts += run(partial(draw_breaches, sampler), batches)
         breaches, count = Breaches.joined(parts), wanted
         reach = model.section_reach[breaches.section]
         error, share_error = _errors(breaches.probability, reach)
@@ -156,6 +160,6 @@ def _doubts(simulated: float, classic: float) -> list[str]:
     elif not 0.67 < classic / simulated < 2.5:
         warnings.append(
             f"The classic route gives {classic / simulated:.2g} times the simulated probability. "
-            "The reach probabilities come from that route, so read them with care."
+            "It also guides the simulation, so read both with care."
         )
     return warnings

@@ -13,8 +13,8 @@ from ringrisk.flood.mesh import Mesh, Polder, coarsen
 from ringrisk.flood.solver import SPREADING_TIME, Flood, block_size, simulate
 from ringrisk.flood.terrain import Terrain
 from ringrisk.messages import number_ranges
+from ringrisk.ring.breaches import Breaches
 from ringrisk.ring.model import RingModel
-from ringrisk.ring.sampler import Breaches
 from ringrisk.risk.damage import Exposure, damage
 from ringrisk.risk.flood_set import Outcome, choose_floods, level_weights, place_error
 from ringrisk.risk.sites import Site, choose_sites
@@ -122,7 +122,7 @@ def _share(floods: Sequence[WeightedFlood], chosen: Sequence[bool]) -> float:
 
 def _solver_warnings(floods: Sequence[WeightedFlood]) -> list[str]:
     warnings = []
-    if (share := _share(floods, [f.outcome.flood.still_rising > 0.01 for f in floods])) > 0.01:
+    if (share := _share(floods, [f.outcome.flood.still_rising > 0.02 for f in floods])) > 0.01:
         warnings.append(
             f"In {share:.0%} of the floods, by probability, the water was still spreading when the "
             f"solver stopped, {SPREADING_TIME / HOUR:.0f} hours after the outside level had fallen."

@@ -8,8 +8,8 @@ from ringrisk.arrays import Array
 from ringrisk.flood.breach import Breach, breach_at, land_behind
 from ringrisk.flood.mesh import Polder
 from ringrisk.probability import normal
+from ringrisk.ring.breaches import Breaches
 from ringrisk.ring.model import RingModel
-from ringrisk.ring.sampler import Breaches
 
 _MOST_BINS = 600
 _LEVEL_BINS = 300
@@ -36,7 +36,7 @@ class Site:
     def level_at(self, share: float) -> float:
         """The peak level that this share of the site's floods stays under."""
         index = np.searchsorted(np.cumsum(self.mass.sum(axis=0)), share * self.probability)
-        return float(self.levels[min(index, len(self.levels) - 1)])
+        return float(self.levels[min(int(index), len(self.levels) - 1)])
 
 
 def choose_sites(model: RingModel, breaches: Breaches, polder: Polder, most: int) -> list[Site]:
@@ -98,7 +98,7 @@ def _site(
     polder: Polder,
     compartment: int,
 ) -> Site:
-    """A breach keeps its flood's probability, and takes the level that this flood has at the site."""
+    """Each breach keeps its flood's probability, and takes that flood's level at the site."""
     chainage, offsets = float(breaches.chainage[holder]), model.means["level_offset"]
     scores = model.water.scores
     profile = model.water.along(np.array([chainage]), model.dike).profiles(scores)[:, 0]

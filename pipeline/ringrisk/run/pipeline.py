@@ -18,6 +18,7 @@ from ringrisk.ring.fragility import fragility_curves
 from ringrisk.ring.model import RingModel, check_marginals
 from ringrisk.ring.reliability import RingReliability
 from ringrisk.ring.simulated import simulated_route
+from ringrisk.ring.single_reaches import simulate_reaches
 from ringrisk.risk.assessment import assess_risk, check_datum
 from ringrisk.run.config import DaskConfig, read_config
 from ringrisk.run.workers import dask_workers
@@ -106,7 +107,11 @@ def _reliability(
         classic = classic_route(model, sections, settings.reliability.segment_length)
     with progress.stage("Ring, simulated") as bar:
         simulated = simulated_route(model, sections, classic, settings.simulation, on_dask(bar))
-    return RingReliability(model, sections, curves, varied, classic, simulated)
+    with progress.stage("Reaches, simulated") as bar:
+        reaches = simulate_reaches(
+            model, sections, classic, simulated, settings.simulation, on_dask(bar)
+        )
+    return RingReliability(model, sections, curves, varied, classic, simulated, reaches)
 
 
 def run_study(

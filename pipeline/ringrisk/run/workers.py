@@ -14,7 +14,6 @@ from ringrisk.present.progress import Bar
 from ringrisk.run.config import DaskConfig
 from ringrisk.tasks import Outcome, Task, TaskMap
 
-
 Compute = Callable[[list[Callable[[], Any]], Callable[[], None]], list[Any]]
 
 

@@ -34,7 +34,8 @@ def list_assumptions(settings: Settings, strength: Strength) -> list[str]:
         unless_given(flood, "manning", "Manning's n is {} everywhere")
         unless_given(flood, "breach_width", "A breach grows from 10 m, as in a sand dike")
         found += [
-            "A breach is as deep as the land behind it, and the flood wave falls back to that level.",
+            "A breach is as deep as the land behind it, and the flood wave falls back to "
+            "that level.",
             "Each flood has one breach, which does not lower the outside water.",
         ]
     if settings.damage:

@@ -80,7 +80,10 @@ def _correlations(
             for v in (variables[first], variables[second])
         }
         if len(patterns) > 1:
-            cause = f"{first} and {second} cannot move together while they vary differently along the dike."
+            cause = (
+                f"{first} and {second} cannot move together while they vary differently along "
+                "the dike."
+            )
             raise refuse(place, cause, "Give both one correlation_length and residual_correlation.")
         pairs[first, second] = correlation.coefficient
     try:

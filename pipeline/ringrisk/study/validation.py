@@ -81,7 +81,8 @@ def _check_together(settings: Settings, source: str) -> None:
         (load.level is None) == (load.stations is None),
         "[load]",
         "it needs exactly one of level and stations.",
-        'Write level = { distribution = "gumbel", location = 3.0, scale = 0.3 } or stations = "file".',
+        'Write level = { distribution = "gumbel", location = 3.0, scale = 0.3 } or '
+        'stations = "file".',
     )
     forbid(
         not any(options for _, options in settings.mechanisms),

@@ -88,7 +88,7 @@ def resolve(name: str, given: schema.Variable, entry: Entry, source: str) -> Var
     length = given.correlation_length or entry.correlation_length
     residual = given.residual_correlation
     if residual is None:
-        # A length that the user gives is meant to act, also on a variable that is shared by default.
+        # A length that is given is meant to act, also on a variable that is shared by default.
         residual = 0.0 if length else 1.0
     if residual < 1 and length is None:
         cause = "a residual_correlation below 1 needs a correlation_length."

@@ -1,0 +1,1 @@
+"""An invented polder to try ringrisk on."""

@@ -1,0 +1,67 @@
+"""Where, how and in which flood each simulated ring first fails."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ringrisk.arrays import Array, random_stream
+from ringrisk.probability import normal
+from ringrisk.ring.sampler import Draw, Sampler
+
+
+@dataclass(frozen=True, eq=False)
+class Breaches:
+    """One simulated ring per entry: it fails in every flood whose score exceeds `score`."""
+
+    weight: Array
+    score: Array
+    chainage: Array
+    section: Array
+    mechanism: Array
+    level_offset: Array
+    variable_scores: Array  # (variables, rings), at the breach
+
+    @property
+    def probability(self) -> Array:
+        """Each ring's part of the yearly probability."""
+        return np.asarray(self.weight * normal.cdf(-self.score) / len(self.weight))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Breaches"]) -> "Breaches":
+        names = [field.name for field in fields(cls)]
+        return cls(*(np.concatenate([getattr(p, name) for p in parts], axis=-1) for name in names))
+
+
+def draw_breaches(sampler: Sampler, batch: tuple[int, int]) -> Breaches:
+    """The batch with this number and size."""
+    number, size = batch
+    rng = random_stream(sampler.model.seed, "ring", number)
+    return Breaches.joined(
+        [_first_breaches(sampler, draw, rng) for draw in sampler.draws(size, rng)]
+    )
+
+
+def _first_breaches(sampler: Sampler, draw: Draw, rng: np.random.Generator) -> Breaches:
+    critical, rings = draw.critical.min(axis=0), np.arange(len(draw.weight))
+    score = sampler.failing_score(critical)
+    spare = critical - sampler.load.profiles(score)
+    first = spare.argmin(axis=1)
+    # Places that fail at the very same level each get their share, by length.
+    tied = spare <= spare[rings, first][:, None] + 1e-12
+    shared = np.flatnonzero(tied.sum(axis=1) > 1)
+    along = np.cumsum(tied[shared] * sampler.width, axis=1)
+    first[shared] = (along > rng.random((len(shared), 1)) * along[:, -1:]).argmax(axis=1)
+
+    def at_breach(values: Array) -> Array:
+        return np.asarray(np.broadcast_to(values, critical.shape)[rings, first])
+
+    return Breaches(
+        draw.weight,
+        score,
+        sampler.chainage[first],
+        sampler.section[first],
+        draw.critical[:, rings, first].argmin(axis=0),
+        at_breach(draw.level_offset),
+        np.reshape([at_breach(u) for u in draw.scores], (-1, len(rings))),
+    )

@@ -1,0 +1,97 @@
+"""Each reach's own probability, by simulating it alone.
+
+The ring's samples seldom visit a strong reach, and the classic route overrates a long one, so
+much that it could come out weaker than the ring that it is part of.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ringrisk.arrays import Array, random_stream
+from ringrisk.messages import number_ranges
+from ringrisk.probability import normal
+from ringrisk.ring.classic import Classic
+from ringrisk.ring.cross_sections import CrossSections
+from ringrisk.ring.model import RingModel
+from ringrisk.ring.sampler import design_shifts, make_sampler
+from ringrisk.ring.simulated import Simulated
+from ringrisk.study import schema
+from ringrisk.tasks import TaskMap
+
+_BATCH = 2000
+_MOST_SAMPLES = 20_000
+# A reach is sampled to this many times the ring's target error.
+_LOOSER = 2.0
+# Shares in the first breach below this are too noisy to bound anything.
+_WELL_KNOWN_SHARE = 0.05
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class SingleReaches:
+    probability: Array
+    by_mechanism: Mapping[str, Array]
+    error: Array  # relative standard error of the probability
+    warnings: tuple[str, ...]
+
+
+def simulate_reaches(
+    model: RingModel,
+    sections: CrossSections,
+    classic: Classic,
+    ring: Simulated,
+    options: schema.Simulation,
+    run: TaskMap,
+) -> SingleReaches:
+    shifts, target = design_shifts(sections), _LOOSER * options.target_error
+    tasks = [
+        (model.of_reaches((reach,)), shifts[..., own], classic.section_by_mode[:, own])
+        for i, reach in enumerate(model.reaches)
+        for own in [model.section_reach == i]
+    ]
+    most = min(options.max_samples, _MOST_SAMPLES)
+    estimates = run(partial(_simulate, spacing=ring.spacing, target=target, most=most), tasks)
+    error, total, *parts = np.array(estimates).T
+    # A reach fails at least when it is the first to, and no more often than the ring.
+    least = np.where(ring.reach_share > _WELL_KNOWN_SHARE, ring.reach_share, 0.0) * ring.probability
+    probability = np.clip(total, least, ring.probability)
+    scale = probability / np.maximum(total, 1e-300)
+    names = (mechanism.name for mechanism in model.strength.mechanisms)
+    rough = np.flatnonzero((error > 2 * target) & (probability > _NEGLIGIBLE))
+    note = (
+        f"The probabilities of reaches {number_ranges(model.reaches[i].id for i in rough)} have "
+        f"a sampling error above {2 * target:.0%}; see relative_standard_error in the reach table."
+    )
+    return SingleReaches(
+        probability,
+        {name: part * scale for name, part in zip(names, parts, strict=True)},
+        error,
+        (note,) if len(rough) else (),
+    )
+
+
+def _simulate(
+    task: tuple[RingModel, Array, Array], spacing: float, target: float, most: int
+) -> list[float]:
+    """The error, the probability, and that of each mechanism."""
+    model, shifts, likelihood = task
+    rough = {m.name: 0.0 for m in model.strength.mechanisms}
+    for mode, chances in zip(model.modes, likelihood, strict=True):
+        rough[mode.mechanism.name] += float(chances @ model.section_weight)
+    attention = {name: max(p, 0.3 * max(rough.values())) for name, p in rough.items()}
+    sampler = make_sampler(model, shifts, likelihood, attention, spacing)
+    # One stream for all reaches: equal reaches then come out equal, and not ranked by noise.
+    rng = random_stream(model.seed, "single reach")
+    drawn: list[Array] = []
+    count, error = 0, np.inf
+    while count < most and error > target:
+        for draw in sampler.draws(min(_BATCH, most - count), rng):
+            scores = np.array([sampler.failing_score(critical) for critical in draw.critical])
+            drawn.append(draw.weight * normal.cdf(-np.vstack([scores.min(axis=0), scores])))
+        values = np.hstack(drawn)
+        count, means = values.shape[1], values.mean(axis=1)
+        error = float(np.std(values[0] / means[0]) / count**0.5) if means[0] else 0.0
+    return [error, *means]
