@@ -14,11 +14,20 @@ CASES = Path(__file__).parents[1] / "tests" / "cases"
 
 
 def compare(case, out):
-    subprocess.run([sys.executable, "-m", "ringrisk", "run", case, "--out", out], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "ringrisk", "run", case, "--out", out],
+        check=True,
+        capture_output=True,
+    )
     expected = json.loads((case / "expected.json").read_text())
-    summary, reaches = json.loads((out / "summary.json").read_text()), pd.read_csv(out / "reaches.csv")
+    summary, reaches = (
+        json.loads((out / "summary.json").read_text()),
+        pd.read_csv(out / "reaches.csv"),
+    )
     if "boundaries_m" in expected:
-        miss = np.abs(np.subtract.outer(expected["boundaries_m"], reaches.to_m.to_numpy())).min(axis=1)
+        miss = np.abs(np.subtract.outer(expected["boundaries_m"], reaches.to_m.to_numpy())).min(
+            axis=1
+        )
         yield f"{np.sum(miss <= 150)} of {len(miss)} boundaries found, {len(reaches)} reaches"
         return
     ring, exact = summary["ring"], expected["probability"]

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import geopandas
 import pytest
 import rasterio
@@ -41,3 +43,8 @@ def test_the_demo_can_be_made_again_but_never_over_edits(demo):
     study.write_text("# mine")
     assert command("demo", out=demo.folder).status == 2
     assert study.read_text() == "# mine"
+
+
+@pytest.mark.parametrize("study", sorted((Path(__file__).parents[1] / "data").glob("*/study.toml")))
+def test_the_example_studies_run_without_warnings(study, tmp_path):
+    assert command("run", study, out=tmp_path).warnings == ""

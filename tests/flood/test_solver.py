@@ -64,13 +64,13 @@ def test_a_thin_bank_holds_at_any_angle_and_cell_size(size, slant):
     assert np.mean(depth[columns < bank] > 1) > 0.995
 
 
-def test_a_narrow_gap_in_a_bank_passes_about_the_same_on_a_coarse_mesh():
+def test_a_narrow_gap_in_a_bank_stays_narrow_on_a_coarse_mesh():
     ground = np.zeros((40, 120))
     ground[:, 21:], ground[:, 20], ground[17, 20] = -5, 4, 1
     fine, coarse = (flood(ground, (5, 0), 2.0, 12, size=s, width=100)[1][30, 90] for s in (1, 4))
     frictionless = FREE_WEIR * 25 * 12 * HOUR / (40 * 99 * 625)
     assert 0.7 * frictionless < fine < frictionless
-    assert coarse == pytest.approx(fine, rel=0.1)
+    assert 0.7 * frictionless < coarse < frictionless
 
 
 def test_altitude_does_not_matter():

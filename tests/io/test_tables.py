@@ -40,7 +40,8 @@ def workbook(*sheets):
         "sep=;\n Chainage ;DEPTH;name;;\n1.250;0,5;é;;\n\n12 350;2,25;b;;\n;;;;\n",
         'Soil survey, 2024\n\nchainage,depth,name\n"1,250",0.5,é\n12+350,2.25,b\nSource: us\n',
         "chainage (km),depth [cm],name\n1.25,50,é\n12.35,225,b\n",
-        "chainage,depth,name\n[m],(cm),\n1250,50,é\n12350,225,b\n",
+        "chainage,depth,name\n[m],cm,\n1250,50,é\n12350,225,b\n",
+        "name,chainage,depth\né,1250,0.5\nb,12350,2.25\nAverage,6800,1.375\n",
         workbook(
             [["notes"]],
             [["Title"], [], ["chainage", "depth", "name"], [1250, 0.5, "é"], [12350, "2,25", "b"]],
@@ -90,7 +91,7 @@ def test_what_is_unclear_is_refused_with_its_place(tmp_path, content, message):
 def test_rows_that_are_left_out_are_named(tmp_path):
     warnings = []
     table(tmp_path, "chainage,depth\n1,2\n# 5,6\n3,4\nchecked twice\n", warnings)
-    assert warnings == ["table.csv: rows 3, 5 were taken for notes and left out."]
+    assert warnings == ["table.csv: rows 3, 5 were taken for notes or totals and left out."]
 
 
 def test_damaged_tables_give_numbers_or_an_input_error(tmp_path):

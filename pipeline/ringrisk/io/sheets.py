@@ -10,10 +10,12 @@ from pathlib import Path
 
 from ringrisk.io import text
 from ringrisk.messages import listing, number_ranges, refuse
+from ringrisk.study import units
 
 Rows = list[tuple[int, list[str]]]  # with their numbers in the file
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 _HEADER_WITHIN = 50
+_SUMMARY_ROW = re.compile(r"(totals?|totaal|sum|average|mean|gemiddelde?):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,10 @@ def read_sheet(path: Path, source: str, expected: Collection[str], warnings: lis
         )
     rows, decimal = versions[-version]
     header, body = rows[-at][1], rows[-at + 1 :]
-    if body and all(re.fullmatch(r"([(\[].*[)\]])?", cell) for cell in body[0][1]):
-        units = body.pop(0)[1] + [""] * len(header)
-        header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
+    if body and all(not cell or units.is_unit(cell.strip("()[]")) for cell in body[0][1]):
+        below = [cell.strip("()[]") for cell in body.pop(0)[1]] + [""] * len(header)
+        pairs = zip(header, below, strict=False)
+        header = [f"{name} ({unit})" if unit else name for name, unit in pairs]
     return Sheet(header, _data_rows(header, body, source, warnings), decimal)
 
 
@@ -117,7 +120,8 @@ def _data_rows(header: list[str], body: Rows, source: str, warnings: list[str]) 
     rows, notes, short = [], [], []
     for number, cells in body:
         filled = [cell for cell in cells if cell]
-        is_note = len(filled) == 1 < named and re.search(r"[^\W\d_]{3}", filled[0])
+        is_note = len(filled) == 1 < named and re.search(r"[^\W\d_]{3}|^\D*$", filled[0])
+        is_note = is_note or _SUMMARY_ROW.fullmatch(filled[0])
         if cells == header or all(re.fullmatch(r"[-=:+ ]+", cell) for cell in filled):
             continue
         if is_note or (cells[0].startswith("#") and not re.fullmatch(r"#\d+|#N/A", cells[0])):
@@ -136,7 +140,9 @@ def _data_rows(header: list[str], body: Rows, source: str, warnings: list[str]) 
             short.append(number)
         rows.append((number, (cells + [""] * len(header))[: len(header)]))
     if notes:
-        warnings.append(f"{source}: rows {number_ranges(notes)} were taken for notes and left out.")
+        warnings.append(
+            f"{source}: rows {number_ranges(notes)} were taken for notes or totals and left out."
+        )
     if short:
         warnings.append(
             f"{source}: rows {number_ranges(short)} end early; their last cells count as empty."

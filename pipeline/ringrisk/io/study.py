@@ -27,6 +27,7 @@ from ringrisk.study.schema import Settings
 from ringrisk.study.strength import Strength, describe_strength
 from ringrisk.study.validation import validate
 
+_OUTSIDE_QUOTES = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\xa0""")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -61,7 +62,8 @@ def file_hash(path: Path) -> str:
 def _parse(path: Path, warnings: list[str]) -> dict[str, Any]:
     content = text.decode(text.read_bytes(path, str(path)), path.name, warnings)
     try:
-        return tomllib.loads(content)
+        # Text copied from a web page has no-break spaces round its keys.
+        return tomllib.loads(_OUTSIDE_QUOTES.sub(lambda found: found[1] or " ", content))
     except tomllib.TOMLDecodeError as error:
         at = re.search(r" \(at line (\d+), column \d+\)", str(error))
         line = content.split("\n")[int(at[1]) - 1] if at else ""

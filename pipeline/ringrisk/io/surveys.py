@@ -76,6 +76,8 @@ class SurveyReader:
         faults.raise_any()
         assert places is not None
         self._mention_unused(table, {table.find(column) for column in columns.values()}, known)
+        if empty := [name for name, column in values.items() if np.isnan(column).all()]:
+            self.warnings.append(f"{source}: the column for {listing(empty)} is empty.")
         if is_survey and not any(np.isfinite(column).any() for column in values.values()):
             if not any(table.has(columns[name]) for name in CATALOGUE):
                 mend = (

@@ -4,7 +4,6 @@ import warnings as python_warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-import geopandas
 import numpy as np
 import pyogrio
 import shapely
@@ -48,14 +47,20 @@ class Layer:
 
 
 def read_layer(path: Path, layer: str | None, source: str, warnings: list[str]) -> Layer:
+    content: Path | bytes = path
+    if path.suffix.lower() in (".geojson", ".json"):  # GDAL takes UTF-8 alone
+        content = text.decode(text.read_bytes(path, source), source, warnings).encode()
     try:
         with python_warnings.catch_warnings():
             python_warnings.simplefilter("ignore")  # such as that measures (M) are dropped
-            names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+            listed = pyogrio.list_layers(content)
+            names = [name for name, kind in listed if kind is not None]
             if layer not in names and (layer or len(names) != 1):
                 cause = f'it has no layer "{layer}".' if layer else f"it has {len(names)} layers."
                 raise refuse(source, cause, f'Set layer = "..." to one of: {listing(names)}.')
-            frame = geopandas.read_file(path, layer=layer or names[0], force_2d=True)
+            frame = pyogrio.read_dataframe(
+                content, layer=[name for name, _ in listed].index(layer or names[0]), force_2d=True
+            )
     except (RuntimeError, ValueError, shapely.errors.GEOSException) as error:
         cause = f"it cannot be read as a GIS layer ({str(error).replace(str(path), source)})."
         raise refuse(source, cause, "Save it again as a GeoPackage.") from None

@@ -82,6 +82,8 @@ def _frequency_line(
 ) -> FrequencyLine:
     level, rarity = np.unique(np.column_stack([level, -exceedance]), axis=0).T
     exceedance = -rarity
+    if len(level) < 2:
+        raise refuse(place, "it has one row only.", "Add more, or mend the station's spelling.")
     falls = np.append(True, exceedance[1:] < np.minimum.accumulate(exceedance)[:-1])
     if falls.sum() < 2:
         cause = "it needs two or more rows in which the probability falls as the level rises."

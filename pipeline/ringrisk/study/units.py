@@ -32,6 +32,10 @@ def factor(unit: str, target: str) -> float | None:
     return known.get(_SPELLINGS.get(text, text))
 
 
+def is_unit(text: str) -> bool:
+    return any(factor(text, target) for target in _FACTORS)
+
+
 def choices(target: str) -> list[str]:
     return list(_FACTORS[target])
 
