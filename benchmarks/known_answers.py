@@ -31,16 +31,18 @@ def compare(case, out):
         yield f"{np.sum(miss <= 150)} of {len(miss)} boundaries found, {len(reaches)} reaches"
         return
     ring, exact = summary["ring"], expected["probability"]
-    yield f"simulated {ring['probability'] / exact - 1:+.1%} (error {ring['relative_standard_error']:.1%})"
+    yield f"simulated {ring['probability'] / exact - 1:+.1%}"
+    yield f"stated error {ring['relative_standard_error']:.1%}"
     yield f"classic {ring['classic']['probability'] / exact - 1:+.0%}"
     yield f"Hohenbichler {ring['classic']['hohenbichler'] / exact - 1:+.0%}"
-    if "first_breach_share" in expected:
-        yield f"shares within {np.abs(reaches.first_breach_share - expected['first_breach_share']).max():.3f}"
-    if "expected_annual_damage" in expected:
-        yield f"damage {summary['risk']['expected_annual_damage'] / expected['expected_annual_damage'] - 1:+.1%}"
+    if shares := expected.get("first_breach_share"):
+        yield f"shares within {np.abs(reaches.first_breach_share - shares).max():.3f}"
+    if damage := expected.get("expected_annual_damage"):
+        yield f"damage {summary['risk']['expected_annual_damage'] / damage - 1:+.1%}"
         east = expected["flood_probability"][1]
         with rasterio.open(out / "flood_probability.tif") as layer:
-            yield f"east basin {next(layer.sample([(east['x'], east['y'])]))[0] / east['value'] - 1:+.1%}"
+            [[chance]] = layer.sample([(east["x"], east["y"])])
+        yield f"east basin {chance / east['value'] - 1:+.1%}"
 
 
 if __name__ == "__main__":

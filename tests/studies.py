@@ -80,7 +80,7 @@ class StudyFolder:
                 "properties": {"name": name},
                 "geometry": {
                     "type": "LineString",
-                    "coordinates": (np.array(line) + [X, Y]).tolist(),
+                    "coordinates": np.add(line, [X, Y]).tolist(),
                 },
             }
             for line, name in zip(lines, names or "ABCDEFGH", strict=False)

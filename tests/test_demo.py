@@ -15,6 +15,7 @@ def demo(tmp_path_factory):
 
 def test_the_closing_summary(demo):
     assert f"1 in {1 / demo.ring['probability']:.0f} per year" in demo.output
+    assert f"sampling error {demo.ring['relative_standard_error']:.1%}" in demo.output
     for part in ("Expected annual damage  EUR", "Weakest reaches", "Unsurveyed", str(demo.folder)):
         assert part in demo.output
 

@@ -1,5 +1,6 @@
 """Reads GIS layers, and settles the coordinate system that the study is worked in."""
 
+import re
 import warnings as python_warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,7 +63,8 @@ def read_layer(path: Path, layer: str | None, source: str, warnings: list[str]) 
                 content, layer=[name for name, _ in listed].index(layer or names[0]), force_2d=True
             )
     except (RuntimeError, ValueError, shapely.errors.GEOSException) as error:
-        cause = f"it cannot be read as a GIS layer ({str(error).replace(str(path), source)})."
+        reason = re.sub(r"/vsimem/\w+", "it", str(error)).replace(str(path), source)
+        cause = f"it cannot be read as a GIS layer ({reason.split('; It might')[0]})."
         raise refuse(source, cause, "Save it again as a GeoPackage.") from None
     numbers = np.arange(1, len(frame) + 1)
     present = (

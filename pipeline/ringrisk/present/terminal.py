@@ -34,9 +34,9 @@ def print_warnings(console: Console, warnings: Sequence[str]) -> None:
 def print_summary(console: Console, results: Results, folder: Path) -> None:
     simulated, classic = results.reliability.simulated, results.reliability.classic
     console.print(plain(f"\n{results.title}", "bold"))
+    error = f"sampling error {simulated.relative_error:.1%}"
     lines = {
-        "Ring probability": f"{one_in(simulated.probability)} per year (sampling error "
-        "{simulated.relative_error:.1%})",
+        "Ring probability": f"{one_in(simulated.probability)} per year ({error})",
         "By the classic route": f"{one_in(classic.ring.probability)} per year",
     }
     if results.expected_annual_damage is not None:
