@@ -5,6 +5,7 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import time
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -32,15 +33,15 @@ def sellmeijer(x):
     ratio = x.aquifer / x.length
     c = x.eta * x.d70 * np.cbrt(9.81 / (1.33e-6 * x.k * x.length))
     head = ratio ** (0.28 / (ratio**2.8 - 1)) * c * x.length * 1.7 * (0.68 - 0.1 * np.log(c))
-    return x.model * head * np.tan(np.radians(x.theta)) - (x.level - 0.3 * x.cover)
+    return x.model * head * np.tan(x.theta * (np.pi / 180)) - (x.level - 0.3 * x.cover)
 
 
-def with_ringrisk(means, levels):
+def with_ringrisk(limit_state, means, levels):
     variables = {
         name: distribution("lognormal", mean=means[name], cov=cov)
         for name, (_, _, cov) in VARIABLES.items()
     }
-    result = solve(Problem(sellmeijer, {**variables, "level": levels}))
+    result = solve(Problem(limit_state, {**variables, "level": levels}))
     return result.beta, int(np.sum(result.method != "form"))
 
 
@@ -59,11 +60,11 @@ def compiled_limit_state():
     return ot.SymbolicFunction(inputs, [margin])
 
 
-def with_openturns(function, means, levels):
+def with_openturns(function, optimiser, means, levels):
     count = len(VARIABLES)
     parameters = np.column_stack([*means.values(), levels]).tolist()
     frozen = ot.Indices(list(range(count, 2 * count + 1)))
-    origin, optimiser, betas = ot.Point(count), ot.AbdoRackwitz(), []
+    origin, betas = ot.Point(count), []
     optimiser.setStartingPoint(origin)
     optimiser.setCheckStatus(False)
     optimiser.setMaximumAbsoluteError(PEER_TOLERANCE)
@@ -89,19 +90,37 @@ def fastest(work, repeats):
     return min(seconds), outcome
 
 
+def time_in_limit_state(means, levels):
+    spent = []
+
+    def timed(x):
+        seconds, margin = fastest(partial(sellmeijer, x), 1)
+        spent.append(seconds)
+        return margin
+
+    with_ringrisk(timed, means, levels)
+    return sum(spent)
+
+
 def main():
     ot.TBB.SetThreadsNumber(1)
     rng = np.random.default_rng(1)
     means = {name: rng.uniform(low, high, SECTIONS) for name, (low, high, _) in VARIABLES.items()}
     levels = rng.uniform(3, 8, SECTIONS)
     function = compiled_limit_state()
-    ours, (betas, sampled) = fastest(lambda: with_ringrisk(means, levels), 3)
-    theirs, peer_betas = fastest(lambda: with_openturns(function, means, levels), 3)
-    print(f"ringrisk          {SECTIONS / ours:9,.0f} solves/s, {sampled} fell back on sampling")
-    print(f"OpenTURNS {ot.__version__:7} {SECTIONS / theirs:9,.0f} solves/s")
-    print(f"ratio             {theirs / ours:9,.0f}")
-    print(f"beta {betas.min():.1f} to {betas.max():.1f}", end=", ")
-    print(f"largest difference {np.abs(betas - peer_betas).max():.1e}")
+    ours, (betas, sampled) = fastest(lambda: with_ringrisk(sellmeijer, means, levels), 5)
+    print(f"ringrisk: {SECTIONS / ours:,.0f} solves/s; {sampled} fell back on sampling")
+    print(f"  beta runs from {betas.min():.1f} to {betas.max():.1f}")
+    print(
+        f"  the limit state alone would allow {SECTIONS / time_in_limit_state(means, levels):,.0f}"
+    )
+    for optimiser in (ot.AbdoRackwitz(), ot.Cobyla()):
+        theirs, peer = fastest(partial(with_openturns, function, optimiser, means, levels), 2)
+        print(
+            f"OpenTURNS {ot.__version__}, {optimiser.getClassName()}: "
+            f"{SECTIONS / theirs:,.0f} solves/s; "
+            f"ratio {theirs / ours:.0f}; betas within {np.abs(betas - peer).max():.4f}"
+        )
 
 
 if __name__ == "__main__":

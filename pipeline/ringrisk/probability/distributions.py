@@ -6,7 +6,8 @@ last axis of whatever is mapped. Tails go through logarithms of probabilities, n
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -54,25 +55,23 @@ class Distribution(ABC):
     def to_normal(self, x: Array) -> Array:
         """The normal score of the value x."""
 
-    def _batched(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {
-            name: value
-            for name, value in values.items()
-            if isinstance(value, Distribution | np.ndarray) and value.size > 1
-        }
+    @cached_property
+    def _batched(self) -> tuple[str, ...]:
+        """The parameters that differ between problems."""
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        kinds = Distribution | np.ndarray
+        return tuple(name for name, value in values if isinstance(value, kinds) and value.size > 1)
 
     @property
     def size(self) -> int:
         """How many problems the parameters describe."""
-        return max((int(value.size) for value in self._batched().values()), default=1)
+        return max((int(getattr(self, name).size) for name in self._batched), default=1)
 
     def take(self, index: Array) -> Self:
         """The distribution for some problems of the batch."""
-        batched = self._batched()
-        if not batched:
+        if not self._batched:
             return self
-        return replace(self, **{name: value.take(index) for name, value in batched.items()})
+        return replace(self, **{name: getattr(self, name).take(index) for name in self._batched})
 
     def moments(self) -> tuple[Array, Array]:
         """Mean and standard deviation, by quadrature."""

@@ -15,8 +15,8 @@ _TROUBLE = {
     State.LOST: "FORM did not converge",
     State.SEVERAL: "FORM found several design points",
 }
-# Problems per pass: the arrays of one pass then stay in the processor's cache.
-_BLOCK = 2500
+# Problems per pass, which bounds the memory.
+_BLOCK = 20_000
 # A second design point this much further off than the first adds a few per cent at most.
 _RIVAL_MARGIN = 1.0
 
@@ -59,7 +59,7 @@ def _checked_search(problem: Problem, beta_limit: float) -> tuple[Search, Array]
         again = search(problem.take(failed), origin[:, failed] + start[:, None], beta_limit)
         _reject_far_side(again, at_origin[failed])
         better = again.state == State.CONVERGED
-        found.put(failed[better], again.take(better))
+        found.put(failed[better], again.take(np.flatnonzero(better)))
     undefined = np.isnan(at_origin)
     if problem.dimension:
         undefined |= _look_for_rivals(problem, found, at_origin, beta_limit)

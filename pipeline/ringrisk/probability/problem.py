@@ -13,6 +13,8 @@ from ringrisk.probability.distributions import Distribution, Fixed
 
 Correlations = Mapping[tuple[str, str], float]
 _DIFFERENCE = 1e-6
+# Numbers per call of a limit state: its temporary arrays then stay in the processor's cache.
+_CACHE_BLOCK = 9000
 
 
 class Variables:
@@ -42,6 +44,10 @@ def correlation_factor(names: Sequence[str], correlations: Correlations) -> Arra
     if np.linalg.eigvalsh(matrix)[0] < -1e-9:
         raise ValueError("these correlations contradict each other: no variables can have them all")
     return normal.cholesky(matrix)
+
+
+def _part(values: Array, block: slice) -> Array:
+    return values[block] if values.size > 1 else values
 
 
 class Problem:
@@ -103,21 +109,24 @@ class Problem:
         return u if self.factor is None else np.tensordot(self.factor, u, axes=1)
 
     def values(self, u: Array) -> dict[str, Array]:
+        return self._at(self.scores(u))
+
+    def _at(self, scores: Array) -> dict[str, Array]:
         with np.errstate(all="ignore"):
-            pairs = zip(self.random.items(), self.scores(u), strict=True)
+            pairs = zip(self.random.items(), scores, strict=True)
             return {name: marginal.from_normal(score) for (name, marginal), score in pairs}
 
-    def margins_of(self, values: Mapping[str, Array], shape: tuple[int, ...]) -> Array:
-        x = Variables({**self.constants, **values})
-        margins = np.empty((len(self.parts), *shape))
+    def _evaluate(self, values: Mapping[str, Array], margins: Array) -> None:
+        x = Variables(values)
         with np.errstate(all="ignore"):  # the solvers deal with NaN and infinity themselves
             for i, part in enumerate(self.parts):
                 margins[i] = part(x)
-        return margins
 
     def margins(self, u: Array) -> Array:
         """Every limit state (parts, ..., size) at u (dimension, ..., size)."""
-        return self.margins_of(self.values(u), u.shape[1:])
+        margins = np.empty((len(self.parts), *u.shape[1:]))
+        self._evaluate(self.constants | self.values(u), margins)
+        return margins
 
     def margin(self, u: Array) -> Array:
         """Below zero where all parts fail."""
@@ -125,28 +134,29 @@ class Problem:
 
     def along_axes(self, centre: Mapping[str, Array], moved: Mapping[str, Array]) -> Array:
         """Margins (parts, 1 + dimension, size): at the centre, then with each variable moved."""
-        shape = (self.dimension + 1, self.size)
-        stacked = {}
-        for row, name in enumerate(self.names, start=1):
-            stacked[name] = np.empty(shape)
-            stacked[name][:] = centre[name]
-            stacked[name][row] = moved[name]
-        return self.margins_of(stacked, shape)
+        rows = self.dimension + 1
+        margins = np.empty((len(self.parts), rows, self.size))
+        width = max(_CACHE_BLOCK // rows, 1)
+        stacked = np.empty((self.dimension, rows, min(width, self.size)))
+        for start in range(0, self.size, width):
+            block = slice(start, start + width)
+            values = {name: _part(value, block) for name, value in self.constants.items()}
+            for row, name in enumerate(self.names):
+                values[name] = stacked[row, :, : self.size - start]
+                values[name][:] = _part(centre[name], block)
+                values[name][row + 1] = _part(moved[name], block)
+            self._evaluate(values, margins[..., block])
+        return margins
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         """Margins (parts, size) and their gradients (parts, dimension, size) at u."""
         scores = self.scores(u)
+        margins = self.along_axes(self._at(scores), self._at(scores + _DIFFERENCE))
         with np.errstate(all="ignore"):
-            pairs = {
-                name: marginal.from_normal(score + np.array([[0.0], [_DIFFERENCE]]))
-                for (name, marginal), score in zip(self.random.items(), scores, strict=True)
-            }
-            margins = self.along_axes(
-                {name: pair[0] for name, pair in pairs.items()},
-                {name: pair[1] for name, pair in pairs.items()},
-            )
-            gradient = (margins[:, 1:] - margins[:, :1]) / _DIFFERENCE
-            gradient = np.where(np.isinf(margins[:, :1]), 0.0, gradient)
+            gradient = margins[:, 1:] - margins[:, :1]
+            gradient *= 1 / _DIFFERENCE
+            if (certain := np.isinf(margins[:, :1])).any():
+                gradient = np.where(certain, 0.0, gradient)
             if self.factor is not None:
                 gradient = np.einsum("ki,pkn->pin", self.factor, gradient)
         return margins[:, 0], gradient

@@ -15,7 +15,8 @@ from ringrisk.arrays import Array
 from ringrisk.probability.planes import Plane
 from ringrisk.probability.problem import Problem
 
-_TOLERANCE = 1e-3
+# A step this short [standard deviations] changes beta in its fifth digit.
+_TOLERANCE = 5e-3
 # A table has kinks that no step settles on. Within this angle [rad] of the surface normal,
 # beta is still right to 0.2%.
 _KINK_ANGLE = 0.06
@@ -44,9 +45,7 @@ class Search:
         return [Plane(beta, alpha) for beta, alpha in zip(self.beta, self.alpha, strict=True)]
 
     def take(self, index: Array) -> "Search":
-        return Search(
-            self.point[:, index], self.beta[:, index], self.alpha[..., index], self.state[index]
-        )
+        return Search(*(each.take(index, axis=-1) for each in vars(self).values()))
 
     def put(self, index: Array, other: "Search") -> None:
         self.point[:, index], self.beta[:, index] = other.point, other.beta
@@ -65,7 +64,8 @@ def tangent_planes(u: Array, margins: Array, gradient: Array) -> tuple[Array, Ar
     with np.errstate(invalid="ignore"):
         alpha = gradient / steepness[:, None]
         beta = margins / steepness - np.einsum("pkn,kn->pn", alpha, u)
-    beta = np.where(flat & ~np.isnan(margins), np.where(margins < 0, -np.inf, np.inf), beta)
+    flat &= ~np.isnan(margins)
+    beta[flat] = np.where(margins[flat] < 0, -np.inf, np.inf)
     return beta, alpha, steepness
 
 
@@ -127,13 +127,16 @@ def search(problem: Problem, start: Array, beta_limit: float, most_steps: int = 
                 flat = np.isinf(beta).all(axis=0)
                 outcomes = [State.CONVERGED, State.OUT_OF_REACH, State.FLAT]
                 state = np.select([settled, far, flat], outcomes, State.LOST)
-                point = np.where(distance < _TOLERANCE, target, u)
-                found.put(index[done], Search(point, beta, alpha, state).take(done))
+                ended = np.flatnonzero(done)
+                result = Search(target, beta, alpha, state).take(ended)
+                short = ended[~(distance[ended] < _TOLERANCE)]
+                found.put(index[ended], result)
+                found.point[:, index[short]] = u[:, short]
                 keep = np.flatnonzero(~done)
                 if not len(keep):
                     break
                 problem, index = problem.take(keep), index[keep]
-                u, step, steepness = u[:, keep], step[:, keep], steepness[:, keep]
+                u, step, steepness = (each.take(keep, axis=1) for each in (u, step, steepness))
                 radius, distance = radius[keep], distance[keep]
                 violation, weight = violation[keep], weight[keep]
             penalty = 1.2 * np.maximum(np.minimum(weight, radius + 50), radius) + 0.1
