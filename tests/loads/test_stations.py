@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from studies import CREST, OVERFLOW, SQUARE
+from studies import CREST, OVERFLOW, SQUARE, X, Y
 
 STATIONS = '[load]\nstations = "levels.csv"\n'
 HEADER = "station,chainage,level,return_period\n"
@@ -61,3 +61,16 @@ def test_a_table_gives_its_own_probability_at_a_fixed_crest(study):
 def test_impossible_tables_are_refused(study, rows, message):
     study.file("levels.csv", HEADER + rows)
     assert message in study.refusal(STATIONS, OVERFLOW, CREST)
+
+
+@pytest.mark.parametrize(
+    ("header", "a", "b"),
+    [("chainage", "-1000", "3000"), ("x,y", f"{X - 1000},{Y}", f"{X + 3000},{Y}")],
+)
+def test_stations_beyond_the_ends_of_an_open_dike_keep_their_distance(study, header, a, b):
+    study.dike([(0, 0), (2000, 0)])
+    rows = f"a,{a},3,10\na,{a},4,100\nb,{b},5,10\nb,{b},6,100\n"
+    study.file("levels.csv", f"station,{header},level,return_period\n{rows}")
+    assert levels(study.prepare(STATIONS, OVERFLOW, CREST), [0, 2000], 100) == pytest.approx(
+        [4.5, 5.5]
+    )

@@ -119,3 +119,12 @@ def test_example_equivalent_alphas():
         alpha_v=np.linalg.norm(reach.shared),
         alpha_equivalent_residual=reach.alpha,
     )
+
+
+@pytest.mark.parametrize(
+    ("period", "bar"), [(4000, 0.1), (6000, 0.1), (12_000, 0.015), (17_900, 0.001)]
+)
+def test_on_a_short_ring_the_field_comes_near_the_stated_correlation(period, bar):
+    positions = np.linspace(0, period / 2, 40)
+    basis = field_basis(positions, 3000.0, 0.0, period).toarray()
+    assert np.abs(basis @ basis[0] - np.exp(-((positions / 3000) ** 2))).max() < bar

@@ -57,7 +57,7 @@ def test_rows_are_placed_by_coordinates_and_far_ones_are_named(study):
     rows = [(X - 20, Y + 500, 5), (X + 1030, Y + 500, 6), (X + 9000, Y, 1)]
     study.file("survey.csv", "x,y,crest_level\n" + "\n".join(",".join(map(str, r)) for r in rows))
     prepared = study.prepare(*BASE, SURVEY)
-    assert outline(prepared)[:2] == [(0, 1500, 5), (1500, 2750, 6)]
+    assert outline(prepared) == [(0, 1500, 5), (1500, 3500, 6), (3500, 4000, 5)]
     assert "rows 4 were left out" in " ".join(prepared.warnings)
 
 
@@ -119,3 +119,25 @@ def test_a_reach_table_is_used_as_it_is_and_surveys_fill_its_gaps(study):
 def test_a_reach_table_must_cover_the_dike_once(study, rows, message):
     study.file("reaches.csv", f"from_m,to_m\n{rows}\n")
     assert message in study.refusal(*BASE, REACHES)
+
+
+@pytest.mark.parametrize("rows", ["0,50,5", "1000,1050,5", "0,50,5\n3000,4000,5"])
+def test_a_short_surveyed_stretch_speaks_for_itself_alone(study, rows):
+    study.file("survey.csv", f"from_m,to_m,crest_level\n{rows}\n")
+    surveyed = sum(
+        end - start for start, end, crest in outline(study.prepare(*BASE, SURVEY)) if crest == 5
+    )
+    assert surveyed == 50 + 1000 * ("3000" in rows)
+
+
+def test_one_borehole_for_a_long_reach_of_the_user_is_pointed_out(study):
+    study.file("reaches.csv", "from_m,to_m\n0,4000\n")
+    study.file("survey.csv", "chainage,crest_level\n2000,5\n")
+    prepared = study.prepare(*BASE, SURVEY + "max_distance = 100", REACHES)
+    assert "under half of their reach" in " ".join(prepared.warnings)
+
+
+def test_a_change_is_found_across_chainage_zero(study):
+    study.file("survey.csv", "chainage,crest_level\n1000,6\n2400,6\n3900,5\n")
+    low = [(a, b) for a, b, crest in outline(study.prepare(*BASE, SURVEY)) if crest == 5]
+    assert low == [(0, 450), (3150, 4000)]

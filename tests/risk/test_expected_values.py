@@ -74,3 +74,65 @@ def test_a_ring_that_cannot_fail_has_no_risk(study):
         study.run(bounded, OVERFLOW, CREST, FLOOD, DAMAGE).summary["risk"]["expected_annual_damage"]
         == 0
     )
+
+
+def chance_at(run, *points):
+    with rasterio.open(run.folder / "flood_probability.tif") as layer:
+        return [value for [value] in layer.sample([(X + x, Y + y) for x, y in points])]
+
+
+def test_high_ground_gets_its_rare_floods(study):
+    study.polder()
+    ground = np.zeros((20, 20))
+    ground[4:8, 4:16], ground[12:16, 4:16] = 3.6, 4.5
+    study.raster("terrain.tif", ground)
+    study.raster("use.tif", 1 + (ground > 4))
+    study.file("classes.csv", "code,name,curve,max_damage\n1,meadow,linear,0\n2,town,linear,100\n")
+    run = study.run(
+        GUMBEL, OVERFLOW, "[variables]\ncrest_level = 2.7", FLOOD + "breach_width = 30", DAMAGE
+    )
+    assert chance_at(run, (500, 700), (500, 300)) == pytest.approx(LOAD.sf([3.6, 4.5]), rel=0.15)
+    exact = 48 * 2500 * 10 * LOAD.expect(lambda h: h - 4.5, lb=4.5)
+    assert run.summary["risk"]["expected_annual_damage"] == pytest.approx(exact, rel=0.15)
+
+
+def test_a_small_walled_town_on_the_dike_gets_its_breaches(study):
+    ground = np.zeros((20, 20))
+    ground[7:12, :3] = 9
+    ground[8:11, :2] = 0
+    study.raster("terrain.tif", ground)
+    run = study.run(GUMBEL, OVERFLOW, CREST, FLOOD)
+    assert 0.03 < chance_at(run, (25, 525))[0] / run.ring["probability"] < 0.065
+    assert (
+        "other side of an inner bank"
+        in study.run(GUMBEL, OVERFLOW, CREST, FLOOD + "breach_places = 1").warnings
+    )
+
+
+def test_a_breach_does_not_jump_a_wall_behind_the_dike(study):
+    study.raster("terrain.tif", np.tile([0.0] * 4 + [9.0] + [-2.0] * 45, (50, 1)), cell=20.0)
+    study.file("reaches.csv", "from_m,to_m,crest_level\n0,400,12\n400,600,3.5\n600,4000,12")
+    run = study.run(GUMBEL, OVERFLOW, CREST, REACHES, FLOOD + "cell_size = 40")
+    assert chance_at(run, (30, 500), (500, 500)) == pytest.approx([run.ring["probability"], 0])
+    coarse = study.run(GUMBEL, OVERFLOW, CREST, REACHES, FLOOD + "cell_size = 200")
+    assert "the water was let in beyond it" in coarse.warnings
+
+
+def test_a_terrain_too_coarse_to_keep_the_polder_whole_is_pointed_out(study):
+    study.polder()
+    study.dike(
+        [
+            (0, 0),
+            (0, 1000),
+            (400, 505),
+            (600, 505),
+            (1000, 1000),
+            (1000, 0),
+            (600, 495),
+            (400, 495),
+            (0, 0),
+        ]
+    )
+    assert "the ring falls into parts" in " ".join(
+        study.prepare(GUMBEL, OVERFLOW, CREST, FLOOD).warnings
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.flood.compiled import compiled
-from ringrisk.flood.mesh import Polder
+from ringrisk.flood.mesh import BANK, Polder
 from ringrisk.mechanisms.mechanism import GRAVITY
 from ringrisk.reaches.centreline import Centreline
 
@@ -17,6 +17,7 @@ _F1, _F2, _CRITICAL_VELOCITY = 1.3, 0.04, 0.2
 INITIAL_WIDTH = 10.0
 WIDEST = 2000.0
 _BEHIND = 150.0
+_CREST_WITHIN = 30.0  # [m] how far the terrain's crest may lie from the centreline
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,30 +29,48 @@ class Breach:
     slot: float  # width [m]
 
 
-def land_behind(polder: Polder, xy: Array) -> tuple[float, int]:
-    """The ground level behind a point of the dike, and the mesh cell that holds that ground.
+@dataclass(frozen=True)
+class Landing:
+    level: float  # of the ground
+    cell: int  # of the mesh
+    resolved: bool  # no bank lies between that ground and the rest of the cell
 
-    The lower quartile of the ground nearby leaves out the dike's own body, and a lone ditch.
+
+def land_behind(polder: Polder, dike: Centreline, chainage: float) -> Landing:
+    """Walks inland from the dike, over its body and up to the first bank.
+
+    The lower quartile of the ground on the way leaves out the dike itself, and a lone ditch.
     """
-    terrain = polder.terrain
-    radius = max(_BEHIND, 2 * terrain.grid.cell)
-    while not terrain.inside[window := terrain.grid.window(xy, radius)].any():
-        radius *= 2
-    rows, columns = np.nonzero(terrain.inside[window])
-    rows, columns = rows + window[0].start, columns + window[1].start
+    terrain, grid = polder.terrain, polder.terrain.grid
+    distance = np.arange(0.0, max(_BEHIND, 2 * grid.cell) + 1, grid.cell / 2)
+    point = dike.position(chainage)
+    rows, columns = grid.cells_at(point + distance[:, None] * dike.inward(chainage))
+    inside = np.flatnonzero(terrain.inside[rows, columns])
+    if len(inside):
+        # Only the first run of cells: the walk may leave a narrow ring and come back into it.
+        inside = inside[inside - np.arange(len(inside)) <= inside[0] + 2]
+        rows, columns, distance = rows[inside], columns[inside], distance[inside]
+    else:  # in a sharp corner
+        rows, columns = np.nonzero(terrain.inside)
+        nearest = [np.hypot(*(grid.centres(rows, columns) - point).T).argmin()]
+        rows, columns, distance = rows[nearest], columns[nearest], np.zeros(1)
     ground = terrain.ground[rows, columns]
+    crest = int(ground[distance <= max(_CREST_WITHIN, distance[0])].argmax())
+    banks = np.flatnonzero(ground[crest:] > np.minimum.accumulate(ground[crest:]) + BANK)
+    ground = ground[crest : crest + banks[0] if len(banks) else None]
     level = float(np.quantile(ground, 0.25, method="lower"))
-    distance = np.hypot(*(terrain.grid.centres(rows, columns) - xy).T)
-    nearest = np.where(ground <= level + 0.25, distance, np.inf).argmin()
-    return level, int(polder.owner[rows[nearest], columns[nearest]])
+    first = crest + int(np.argmax(ground <= level + 0.25))
+    at = rows[first], columns[first]
+    resolved = polder.threshold[at] + polder.mesh.datum < terrain.ground[at] + BANK
+    return Landing(level, int(polder.owner[at]), bool(resolved))
 
 
 def breach_at(polder: Polder, dike: Centreline, chainage: float) -> Breach:
     slot = polder.mesh.cell / 2
     number = np.arange(np.ceil(WIDEST / slot))
     offsets = np.ceil(number / 2) * np.where(number % 2, slot, -slot)
-    behind = [land_behind(polder, xy) for xy in dike.position(chainage + offsets)]
-    return Breach(behind[0][0], np.array([cell for _, cell in behind]), slot)
+    behind = [land_behind(polder, dike, chainage + offset) for offset in offsets]
+    return Breach(behind[0].level, np.array([each.cell for each in behind]), slot)
 
 
 @compiled

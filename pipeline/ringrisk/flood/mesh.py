@@ -18,7 +18,8 @@ STEPS = 4  # in a cell's storage curve, and in an edge's profile
 NEVER = 1e4  # a level that no water reaches
 WET = 0.01  # the depth [m] from which a place counts as flooded
 _RUN = 32  # cells are visited in multiples of this, which suits vector instructions
-_COMPARTMENT_BANK = 1.0
+BANK = 1.0  # ground that rises by this much [m] holds water back
+_POCKET = 0.002  # a share of the ring too small to count as a compartment
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +42,14 @@ class Polder:
     terrain: Terrain
     mesh: Mesh
     owner: Array  # on the terrain's grid: the mesh cell that floods each cell
-    threshold: Array  # per inside cell: the level at which it does
+    threshold: Array  # and the level at which it does
 
     def depths(self, peak: Array) -> Array:
         """Per inside cell, from the mesh's highest levels."""
         inside = self.terrain.inside
         level = np.where(peak > self.mesh.bed[0] + WET, peak, -NEVER)[self.owner[inside]]
         depth = level - (self.terrain.ground[inside] - np.float32(self.mesh.datum))
-        return np.asarray(depth * ((level > self.threshold) & (depth > WET)))
+        return np.asarray(depth * ((level > self.threshold[inside]) & (depth > WET)))
 
     def compartments(self) -> Array:
         """A label per mesh cell, the same where no bank lies between; -1 for mere pockets."""
@@ -57,13 +58,13 @@ class Polder:
         for sill, offset in zip(mesh.sill[:, 0], (1, mesh.columns), strict=True):
             here = np.flatnonzero(sill < NEVER)
             lower = np.minimum(mesh.bed[0, here], mesh.bed[0, here + offset])
-            here = here[sill[here] - lower < _COMPARTMENT_BANK]
+            here = here[sill[here] - lower < BANK]
             links.append([here, here + offset])
         pairs = np.hstack(links)
         graph = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count, count))
         label = connected_components(graph, directed=False)[1]
         land = mesh.bed[0] < NEVER
-        return np.where(np.bincount(label, land)[label] > 0.02 * land.sum(), label, -1)
+        return np.where(np.bincount(label, land)[label] > max(_POCKET * land.sum(), 2), label, -1)
 
 
 def coarsen(terrain: Terrain, size: int) -> Polder:
@@ -96,7 +97,7 @@ def coarsen(terrain: Terrain, size: int) -> Polder:
     mesh = Mesh(
         size * cell, columns, datum, _runs(bed[0] < NEVER, columns), bed, inverse_area, sill, width
     )
-    return Polder(terrain, mesh, owner[core], threshold[core][inside])
+    return Polder(terrain, mesh, owner[core], threshold[core])
 
 
 def _storage(owner: Array, ground: Array, count: int, cell: float) -> tuple[Array, Array]:

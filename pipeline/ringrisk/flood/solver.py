@@ -38,7 +38,7 @@ def block_size(terrain: Terrain, hydrograph: Hydrograph, cell_size: float | None
     """How many terrain cells make one side of a mesh cell."""
     cell = terrain.grid.cell
     if cell_size is not None:
-        return max(round(cell_size / cell), 1)
+        return min(max(round(cell_size / cell), 1), max(terrain.grid.shape))
     steps = (hydrograph.end + 48 * HOUR) * np.sqrt(GRAVITY * _TYPICAL_DEPTH) / (_COURANT * cell)
     return max(int(np.ceil((terrain.inside.sum() * steps / _BUDGET) ** (1 / 3) - 0.15)), 1)
 
@@ -81,4 +81,6 @@ def simulate(
             if to_come < _SETTLED or time > hydrograph.end + SPREADING_TIME:
                 break
             checked, before = time, peak.copy()
-    return Flood(peak.copy(), volume, opening[1], opening[0], time / HOUR, to_come)
+    # The scheme has no losses in bores, so it overrates the surges that pass the outside level.
+    highest = np.minimum(peak, np.maximum(mesh.bed[0], np.float32(sill + head)))
+    return Flood(highest, volume, opening[1], opening[0], time / HOUR, to_come)

@@ -24,14 +24,12 @@ class Grid:
         x, y = self.left + (columns + 0.5) * self.cell, self.top - (rows + 0.5) * self.cell
         return np.stack([x, y], axis=-1)
 
-    def window(self, xy: Array, radius: float) -> tuple[slice, slice]:
-        """The cells that a square round the point touches."""
-        row, column = (self.top - xy[1]) / self.cell, (xy[0] - self.left) / self.cell
-        reach = radius / self.cell
-        return (
-            slice(max(int(row - reach), 0), max(int(row + reach) + 1, 0)),
-            slice(max(int(column - reach), 0), max(int(column + reach) + 1, 0)),
-        )
+    def cells_at(self, xy: Array) -> tuple[Array, Array]:
+        """Rows and columns; for a point off the grid, of the nearest cell on it."""
+        rows, columns = (self.top - xy[..., 1]) // self.cell, (xy[..., 0] - self.left) // self.cell
+        return np.clip(rows, 0, self.shape[0] - 1).astype(int), np.clip(
+            columns, 0, self.shape[1] - 1
+        ).astype(int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,5 +69,12 @@ def terrain_within(
         warnings.append(
             f"{source}: {holes.sum():,} cells inside the ring ({share:.2%}) have no ground level, "
             "and took that of the nearest cell."
+        )
+    cut_off = 1 - np.bincount(ndimage.label(inside)[0][inside]).max() / inside.sum()
+    if cut_off > 0.005:
+        warnings.append(
+            f"{source}: on cells of {grid.cell:g} m the ring falls into parts, and no "
+            "water can pass "
+            f"between {cut_off:.0%} of it and the rest. Give a finer terrain."
         )
     return Terrain(grid, np.where(inside, ground, np.nan).astype(np.float32)), warnings

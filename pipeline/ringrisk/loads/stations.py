@@ -8,6 +8,7 @@ import numpy as np
 from ringrisk.arrays import Array
 from ringrisk.loads.water_levels import WaterLevels
 from ringrisk.messages import Faults, listing, number_ranges, refuse
+from ringrisk.probability import normal
 from ringrisk.probability.families import FAMILIES, distribution
 from ringrisk.probability.frequency_line import FrequencyLine
 from ringrisk.reaches.centreline import Centreline
@@ -41,7 +42,7 @@ def one_distribution(level: schema.Marginal, source: str) -> WaterLevels:
 
 def from_stations(table: StationRows, dike: Centreline) -> tuple[WaterLevels, list[str]]:
     source = table.places.source
-    chainage, _, off = table.places.on(dike)
+    chainage, off = _positions(table.places, dike)
     faults, warnings = Faults(), list[str]()
     stations: list[tuple[float, str, FrequencyLine]] = []
     far = {}
@@ -61,7 +62,7 @@ def from_stations(table: StationRows, dike: Centreline) -> tuple[WaterLevels, li
         raise refuse(source, cause, "Check the coordinates, their order, and crs.")
     if far:
         named = listing(f"{name} ({distance:,.0f} m)" for name, distance in far.items())
-        warnings.append(f"{source}: far from the dike, and used at its nearest point: {named}.")
+        warnings.append(f"{source}: far from the dike, but used: {named}.")
     stations.sort(key=lambda station: station[:2])
     for (here, name, _), (there, other, _) in pairwise(stations):
         if there - here < 0.01:
@@ -75,6 +76,21 @@ def from_stations(table: StationRows, dike: Centreline) -> tuple[WaterLevels, li
         )
     lines = tuple(line for _, _, line in stations)
     return WaterLevels(lines, np.array([station[0] for station in stations])), warnings
+
+
+def _positions(places: Places, dike: Centreline) -> tuple[Array, Array]:
+    """Chainage and distance off the dike. Past the end of an open dike, chainage runs on."""
+    chainage, _, off = places.on(dike)
+    if places.chainage is not None:
+        given = places.chainage.mean(axis=1)
+        return (given % dike.length if dike.closed else given), off
+    if not dike.closed:
+        run_up = min(dike.length, _FAR)
+        for end, inner in ((0.0, run_up), (dike.length, dike.length - run_up)):
+            outward = normal.unit(dike.position(end) - dike.position(inner))
+            beyond = np.maximum((places.xy - dike.position(end)) @ outward, 0.0)
+            chainage = chainage + np.sign(end - inner) * beyond * (np.abs(chainage - end) < 1e-6)
+    return chainage, off
 
 
 def _frequency_line(

@@ -7,7 +7,7 @@ from ringrisk.arrays import Array
 
 # Knots half a correlation length apart, out to two, give the correlation within 0.001.
 _KNOTS_PER_LENGTH = 2
-_KNOTS_EACH_SIDE = 4
+_REACH = 2
 
 
 def field_basis(
@@ -24,19 +24,36 @@ def field_basis(
     shared = sparse.csr_array(np.full((len(positions), 1), np.sqrt(residual_correlation)))
     if residual_correlation == 1:
         return shared
+    if period is not None and period < 6 * correlation_length:
+        own = _waves(positions / period, correlation_length / period)
+    else:
+        own = _smoothed_noise(positions, correlation_length, period)
+    scale = np.sqrt((1 - residual_correlation) / own.multiply(own).sum(axis=1))
+    own = sparse.diags_array(scale) @ own
+    return sparse.csr_array(sparse.hstack([shared, own]) if residual_correlation else own)
+
+
+def _waves(turns: Array, length: float) -> sparse.csr_array:
+    """For a ring so short that no field has just this correlation: the nearest that exists."""
+    apart = np.minimum(np.arange(512), 512 - np.arange(512)) / 512
+    power = np.fft.rfft(np.exp(-((apart / length) ** 2))).real[:16]
+    numbers = np.flatnonzero(power > 1e-9 * power[0])
+    amplitude = np.sqrt(power[numbers] * np.where(numbers, 2, 1))
+    phase = 2 * np.pi * turns[:, None] * numbers
+    return sparse.csr_array(np.hstack([amplitude * np.cos(phase), amplitude * np.sin(phase)]))
+
+
+def _smoothed_noise(
+    positions: Array, correlation_length: float, period: float | None
+) -> sparse.csr_array:
     spacing = correlation_length / _KNOTS_PER_LENGTH
     around = 0
     if period is not None:
         around = int(np.ceil(period / spacing))
         spacing = period / around
-    side = min(
-        int(np.ceil(_KNOTS_EACH_SIDE * correlation_length / _KNOTS_PER_LENGTH / spacing)), 200
-    )
+    side = int(np.ceil(_REACH * correlation_length / spacing))
     knots = np.rint(positions / spacing).astype(np.int64)[:, None] + np.arange(-side, side + 1)
     weights = np.exp(-2 * ((positions[:, None] - knots * spacing) / correlation_length) ** 2)
     _, columns = np.unique(knots % around if around else knots, return_inverse=True)
     rows = np.repeat(np.arange(len(positions)), knots.shape[1])
-    kernel = sparse.csr_array((weights.ravel(), (rows, columns.ravel())))
-    scale = np.sqrt((1 - residual_correlation) / kernel.multiply(kernel).sum(axis=1))
-    kernel = sparse.diags_array(scale) @ kernel
-    return sparse.csr_array(sparse.hstack([shared, kernel]) if residual_correlation else kernel)
+    return sparse.csr_array((weights.ravel(), (rows, columns.ravel())))

@@ -7,13 +7,11 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.messages import refuse
-from ringrisk.reaches.centreline import Centreline
+from ringrisk.reaches.centreline import SAME_PLACE, Centreline
 from ringrisk.reaches.change_points import Series, find_changes
+from ringrisk.reaches.means import is_thinly_covered
 from ringrisk.reaches.surveys import Measurements, Placed, Places
 from ringrisk.study.variables import Variable
-
-# Boundaries closer than this [m] are one boundary, rounded differently.
-SAME_PLACE = 1.0
 
 
 def _add(edges: Sequence[float], more: Iterable[float], dike: Centreline) -> list[float]:
@@ -76,19 +74,27 @@ def from_surveys(
     max_length: float,
 ) -> list[float]:
     edges = with_fixed_breaks([0.0, dike.length], placed, dike)
-    series, coverage = [], []
+    series, coverage, across_zero = [], [], []
     for name, measured in sorted(placed.measurements.items()):
         long = measured.end - measured.start >= min_length
         edges = _add(edges, np.unique([measured.start[long], measured.end[long]]), dike)
         stood_for = [each for each in placed.scenario_sets if name in set().union(*each.values)]
         coverage += [
-            edge
-            for edge in _coverage_ends(measured, dike, min_length)
-            if all(dike.distance(edge, each.start, each.end) > 0 for each in stood_for)
+            (edge, measured)
+            for edge in _covered_runs(measured, dike, min_length).ravel()
+            if 0 < edge < dike.length
+            and all(dike.distance(edge, each.start, each.end) > 0 for each in stood_for)
         ]
         if found := series_of(measured, variables[name], min_length):
             series.append(found)
-    edges = find_changes(series, _with_room(edges, coverage, min_length), min_length)
+            across_zero += _change_across_zero(found, dike, min_length)
+    edges = _with_room(edges, [edge for edge, _ in coverage] + across_zero, min_length)
+    # A short reach is better than a measurement that speaks for far more than it covers.
+    for edge, measured in coverage:
+        after = int(np.searchsorted(edges, edge))
+        if is_thinly_covered(measured, edges[after - 1], edges[after], dike):
+            edges = _add(edges, [edge], dike)
+    edges = find_changes(series, edges, min_length)
     cuts = [
         np.linspace(a, b, int(np.ceil((b - a) / max_length - 1e-6)) + 1)[1:]
         for a, b in pairwise(edges)
@@ -96,15 +102,22 @@ def from_surveys(
     return [0.0, *np.concatenate(cuts).tolist()]
 
 
-def _coverage_ends(measured: Measurements, dike: Centreline, min_length: float) -> list[float]:
-    """The ends of the unsurveyed stretches that are long enough to be a reach."""
-    low, high = measured.start - measured.max_distance, measured.end + measured.max_distance
-    turns: Array = np.array([[-dike.length], [0.0], [dike.length]] if dike.closed else [[0.0]])
-    low, high = np.append(low + turns, np.inf), np.append(-np.inf, high + turns)
-    order = np.argsort(low[:-1])
-    low[:-1], high[1:] = low[order], np.maximum.accumulate(high[1:][order])
-    gaps = low - high >= min_length
-    return [edge for edge in np.concatenate([high[gaps], low[gaps]]) if 0 < edge < dike.length]
+def _covered_runs(measured: Measurements, dike: Centreline, min_length: float) -> Array:
+    """The stretches (n, 2) that measurements count for, bridging gaps too short to be a reach."""
+    turns = np.array([[-dike.length], [0.0], [dike.length]] if dike.closed else [[0.0]])
+    low = (measured.start - measured.max_distance + turns).ravel()
+    high = (measured.end + measured.max_distance + turns).ravel()
+    order = np.argsort(low)
+    low, high = low[order], np.maximum.accumulate(high[order])
+    gaps = low[1:] - high[:-1] >= min_length
+    return np.column_stack([low[np.append(True, gaps)], high[np.append(gaps, True)]])
+
+
+def _change_across_zero(series: Series, dike: Centreline, min_length: float) -> list[float]:
+    """On a ring, the last measurement and the first are neighbours too."""
+    middle = (series.position[0] + series.position[-1] - dike.length) / 2
+    differ = abs(series.value[0] - series.value[-1]) > 2.4 * series.tolerance
+    return [middle % dike.length] if dike.closed and differ and abs(middle) >= min_length else []
 
 
 def _with_room(edges: list[float], wanted: list[float], min_length: float) -> list[float]:

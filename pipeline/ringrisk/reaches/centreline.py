@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -9,6 +10,9 @@ from scipy.spatial import KDTree
 
 from ringrisk.arrays import Array, Numbers
 from ringrisk.messages import listing, refuse
+
+# Chainages closer than this [m] are one place, rounded differently.
+SAME_PLACE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,16 @@ class Centreline:
         """Coordinates (..., 2)."""
         along = np.mod(chainage, self.length) if self.closed else chainage
         return np.stack([np.interp(along, self.chainage, xy) for xy in self.points.T], axis=-1)
+
+    @cached_property
+    def _anticlockwise(self) -> bool:
+        return bool(shapely.LinearRing(self.points).is_ccw)
+
+    def inward(self, chainage: float) -> Array:
+        """On a ring, the unit vector at right angles to the dike that points inside."""
+        east, north = self.position(chainage + 25.0) - self.position(chainage - 25.0)
+        left = np.array([-north, east]) / max(np.hypot(east, north), 1e-9)
+        return np.asarray(left if self._anticlockwise else -left)
 
     def stretch(self, start: float, end: float) -> shapely.LineString:
         between = self.points[(self.chainage > start) & (self.chainage < end)]

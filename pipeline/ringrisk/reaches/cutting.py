@@ -6,17 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from ringrisk.arrays import Array
 from ringrisk.messages import Faults, listing, number_ranges, refuse
 from ringrisk.reaches import boundaries
 from ringrisk.reaches.centreline import Centreline, Trajectory
-from ringrisk.reaches.surveys import Measurements, Placed, ScenarioSet, Survey, place_surveys
+from ringrisk.reaches.means import hides_outlier, is_thinly_covered, surveyed_mean, within
+from ringrisk.reaches.surveys import Placed, ScenarioSet, Survey, place_surveys
 from ringrisk.study import schema
 from ringrisk.study.variables import Variable
 
 MOST_REACHES = 5000
-# A measurement this many spreads from its reach's mean does not belong to that mean.
-_OUTLIER = 3.5
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,9 @@ def cut_reaches(
                 missing[name].append(reach)
         reaches.append(reach)
     _refuse_missing(missing, surveyed, source)
-    warnings += _fallbacks(reaches, surveyed) + _outliers(reaches, placed, given, variables)
+    warnings += _fallbacks(reaches, surveyed) + _doubtful_means(
+        reaches, placed, given, variables, dike
+    )
     warnings += [
         f"{name} is a fixed number in [variables], but surveyed values replace it where they reach."
         for name in sorted(surveyed)
@@ -104,34 +104,6 @@ def cut_reaches(
         if variables[name].mean is not None
     ]
     return Reaches(tuple(reaches), tuple(warnings))
-
-
-def _within(measured: Measurements, reach: Reach) -> Array:
-    overlap = np.minimum(measured.end, reach.end) - np.maximum(measured.start, reach.start)
-    touches = np.minimum(
-        boundaries.SAME_PLACE, np.minimum(measured.end - measured.start, reach.length) / 2
-    )
-    return np.asarray(overlap >= touches)
-
-
-def _surveyed_mean(measured: Measurements, reach: Reach, dike: Centreline) -> float | None:
-    """Of the measurements in the reach; with none, of the nearest that count for most of it."""
-    inside = _within(measured, reach)
-    if inside.any():
-        overlap = np.minimum(measured.end, reach.end) - np.maximum(measured.start, reach.start)
-        weight = overlap[inside] if overlap[inside].min() > 0 else None
-        values = measured.value[inside]
-        return float(np.average(values, weights=weight) if np.ptp(values) else values[0])
-    along = np.linspace(reach.start, reach.end, 43)[1::2, None]
-    distance = dike.distance(along, measured.start, measured.end)
-    distance[distance > measured.max_distance] = np.inf
-    covered = np.isfinite(distance.min(axis=1))
-    nearest = (distance <= distance.min(axis=1, keepdims=True))[covered]
-    return (
-        float(np.mean(nearest @ measured.value / nearest.sum(axis=1)))
-        if covered.mean() > 0.5
-        else None
-    )
 
 
 def _filled(
@@ -147,7 +119,7 @@ def _filled(
         {
             n: m
             for n in s.measurements
-            if (m := _surveyed_mean(s.measurements[n], reach, dike)) is not None
+            if (m := surveyed_mean(s.measurements[n], reach.start, reach.end, dike)) is not None
         }
         for s in sources
     ]
@@ -209,26 +181,35 @@ def _fallbacks(reaches: Sequence[Reach], surveyed: set[str]) -> list[str]:
     ]
 
 
-def _outliers(
-    reaches: Sequence[Reach], placed: Placed, given: Placed, variables: Mapping[str, Variable]
+def _doubtful_means(
+    reaches: Sequence[Reach],
+    placed: Placed,
+    given: Placed,
+    variables: Mapping[str, Variable],
+    dike: Centreline,
 ) -> list[str]:
-    mixed = []
+    mixed, thin = [], []
     for name, measured in sorted(placed.measurements.items()):
-        series = boundaries.series_of(measured, variables[name], np.inf)
-        if series is None or name in given.variables:
-            continue
-        scaled, _ = variables[name].scatter(measured.value)
-        ids = [
-            reach.id
-            for reach in reaches
-            if reach.subsoils and len(values := scaled[_within(measured, reach)]) > 1
-            if np.abs(values - values.mean()).max() > _OUTLIER * series.tolerance
+        own = given.measurements.get(name)
+        used = [
+            r
+            for r in reaches
+            if r.subsoils and (own is None or not within(own, r.start, r.end).any())
         ]
-        if ids:
-            mixed.append(f"{name} in reach{'es' * (len(ids) > 1)} {number_ranges(ids)}")
-    if not mixed:
-        return []
+        if ids := [r.id for r in used if is_thinly_covered(measured, r.start, r.end, dike)]:
+            thin.append(f"{name} in reaches {number_ranges(ids)}")
+        if series := boundaries.series_of(measured, variables[name], np.inf):
+            scaled = variables[name].scatter(measured.value)[0] / series.tolerance
+            if ids := [
+                r.id for r in used if hides_outlier(scaled[within(measured, r.start, r.end)])
+            ]:
+                mixed.append(f"{name} in reaches {number_ranges(ids)}")
+    notes = {
+        "Measurements that differ far more than their spread allows were averaged": mixed,
+        "Measurements that count for under half of their reach were taken for all of it": thin,
+    }
     return [
-        f"Measurements that differ far more than their spread allows were averaged: "
-        f"{'; '.join(mixed)}. Shorter reaches would keep them apart."
+        f"{text}: {'; '.join(found)}. Shorter reaches would mend that."
+        for text, found in notes.items()
+        if found
     ]

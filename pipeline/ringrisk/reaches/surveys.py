@@ -99,6 +99,13 @@ def place_surveys(surveys: Sequence[Survey], dike: Centreline) -> Placed:
                 f"{source}: rows {number_ranges(rows[~near])} were left out, as they lie up to "
                 f"{off.max():,.0f} m off the dike or beyond its ends."
             )
+        if not mapped and survey.places.chainage is not None:
+            given = np.ptp(survey.places.chainage, axis=1)
+            if (cut := near & (given - (end - start) > max(0.005 * dike.length, 10.0))).any():
+                warnings.append(
+                    f"{source}: rows {number_ranges(rows[cut])} were cut off at chainage 0 or "
+                    f"{dike.length:.0f}. On a ring, split a stretch that runs across zero."
+                )
         for group in _sharing_a_place(survey, np.flatnonzero(near)):
             first = group[0]
             with faults.gather():

@@ -3,35 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from ringrisk.arrays import Array
-from ringrisk.flood.breach import Breach, land_behind
-from ringrisk.flood.hydrograph import HOUR, Hydrograph
+from ringrisk.flood.breach import Breach
+from ringrisk.flood.hydrograph import Hydrograph
 from ringrisk.flood.mesh import Mesh, Polder, coarsen
-from ringrisk.flood.solver import SPREADING_TIME, Flood, block_size, simulate
+from ringrisk.flood.solver import Flood, block_size, simulate
 from ringrisk.flood.terrain import Terrain
-from ringrisk.messages import number_ranges
 from ringrisk.ring.breaches import Breaches
 from ringrisk.ring.model import RingModel
+from ringrisk.risk.checks import flood_warnings, grouping_warnings
 from ringrisk.risk.damage import Exposure, damage
-from ringrisk.risk.flood_set import Outcome, choose_floods, level_weights, place_error
+from ringrisk.risk.flood_set import (
+    Outcome,
+    WeightedFlood,
+    choose_floods,
+    level_weights,
+    place_error,
+)
 from ringrisk.risk.sites import Site, choose_sites
 from ringrisk.study import schema
 from ringrisk.tasks import TaskMap
-
-_FLOODS_PER_SITE = 4
-_SPARE_FLOODS = 16
-# A grouping error above this is a warning, and not just a figure in the summary.
-_NOTABLE = 0.05
-
-
-@dataclass(frozen=True, eq=False)
-class WeightedFlood:
-    site: Site
-    outcome: Outcome
-    probability: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +61,9 @@ def assess_risk(
         terrain, block_size(terrain, Hydrograph.from_options(options), options.cell_size)
     )
     places = min(options.breach_places, (options.max_floods or 10**9) // 3)
-    sites = choose_sites(model, breaches, polder, places)
+    sites = choose_sites(
+        model, breaches, polder, places, thrifty="breach_places" not in options.model_fields_set
+    )
 
     def flood_all(cases: Sequence[tuple[Site, float]]) -> list[Outcome]:
         work = partial(_flood, mesh=polder.mesh, options=options)
@@ -80,29 +77,19 @@ def assess_risk(
             )
         return outcomes
 
-    most = options.max_floods or _FLOODS_PER_SITE * len(sites) + _SPARE_FLOODS
-    outcomes, level_error = choose_floods(sites, flood_all, most)
+    outcomes, level_error = choose_floods(sites, flood_all, options.max_floods)
     flood_probability, expected = np.zeros((2, int(terrain.inside.sum())))
     reach_damage, floods = np.zeros(len(model.reaches)), []
     for site, each in zip(sites, outcomes, strict=True):
+        flood_probability += _chance_of_water(polder, site, each)
         for outcome, by_reach in zip(each, level_weights(site, each) @ site.mass.T, strict=True):
             depth, probability = polder.depths(outcome.flood.peak), float(by_reach.sum())
             floods.append(WeightedFlood(site, outcome, probability))
-            flood_probability += probability * (depth > 0)
             expected += probability * damage(depth, exposures or ())
             reach_damage[site.reaches] += by_reach * outcome.loss
 
     by_place = place_error(sites, outcomes, model.dike)
-    warnings = _solver_warnings(floods) + _overfilled(model, polder, floods)
-    for error, what, key in (
-        (level_error, "water level", "max_floods"),
-        (by_place, "place", "breach_places"),
-    ):
-        if error and error > _NOTABLE:
-            warnings.append(
-                f"Grouping the floods by {what} leaves an error of about {error:.0%} in the "
-                f"expected values. Raise {key} in [flood]."
-            )
+    warnings = grouping_warnings(level_error, by_place) + flood_warnings(model, polder, floods)
     return Risk(
         terrain,
         polder.mesh.cell,
@@ -116,63 +103,27 @@ def assess_risk(
     )
 
 
-def _share(floods: Sequence[WeightedFlood], chosen: Sequence[bool]) -> float:
-    return float(np.average(chosen, weights=[f.probability for f in floods])) if floods else 0.0
+def _chance_of_water(polder: Polder, site: Site, outcomes: Sequence[Outcome]) -> Array:
+    """Per cell, from one site's floods.
 
-
-def _solver_warnings(floods: Sequence[WeightedFlood]) -> list[str]:
-    warnings = []
-    if (share := _share(floods, [f.outcome.flood.still_rising > 0.02 for f in floods])) > 0.01:
-        warnings.append(
-            f"In {share:.0%} of the floods, by probability, the water was still spreading when the "
-            f"solver stopped, {SPREADING_TIME / HOUR:.0f} hours after the outside level had fallen."
+    A cell that only the higher of two floods reaches gets wet at the level that its depth points
+    to, if the water inside keeps pace with the level outside as it does where both floods come.
+    """
+    mass = site.mass.sum(axis=0)
+    exceeded = np.cumsum(mass[::-1])[::-1] - mass / 2
+    depth = polder.depths(outcomes[0].flood.peak)
+    chance = site.probability * (depth > 0)
+    for low, high in pairwise(outcomes):
+        before, depth = depth, polder.depths(high.flood.peak)
+        wet = before > 0
+        rise = float(np.median(depth[wet] - before[wet])) if wet.any() else 0.0
+        gap = high.level - low.level
+        # Behind a bank the depth says nothing, and any level between the two is as likely.
+        anywhere = np.interp(np.linspace(low.level, high.level, 50), site.levels, exceeded).mean()
+        reached = np.flatnonzero(~wet & (depth > 0))
+        level = high.level - gap * depth[reached] / max(rise, 1e-9)
+        chance[reached] += np.where(
+            level > low.level, np.interp(level, site.levels, exceeded), anywhere
         )
-    if (share := _share(floods, [f.outcome.area == 0 for f in floods])) > _NOTABLE:
-        warnings.append(
-            f"{share:.0%} of the breaches, by probability, flood nothing: the land behind the dike "
-            "lies above the water. Check that terrain and water levels share one datum and unit."
-        )
-    return warnings
-
-
-def _overfilled(model: RingModel, polder: Polder, floods: Sequence[WeightedFlood]) -> list[str]:
-    """The ring is a wall to the solver. Says so where water would really run out over it."""
-    if "crest_level" not in model.means or not floods:
-        return []
-    middle = np.array([reach.middle for reach in model.reaches])[model.section_reach]
-    cells = [land_behind(polder, xy)[1] for xy in model.dike.position(middle)]
-    outside, offset = model.water.along(middle, model.dike), model.means["level_offset"]
-    over = []
-    for each in floods:
-        at_site = np.abs(middle - each.site.chainage).argmin()
-        score = outside.take(np.array([at_site])).to_normal(
-            np.array([each.outcome.level - offset[at_site]])
-        )
-        lid = np.maximum(model.means["crest_level"], outside.from_normal(score) + offset)
-        peak = each.outcome.flood.peak[cells]
-        over.append((peak > polder.mesh.bed[0, cells]) & (peak + polder.mesh.datum > lid + 0.25))
-    share = _share(floods, [sections.any() for sections in over])
-    if share <= 0.01:
-        return []
-    reaches = number_ranges(model.reaches[i].id for i in model.section_reach[np.any(over, axis=0)])
-    return [
-        f"In {share:.0%} of the floods, by probability, the water inside rises above the crest of "
-        f"reaches {reaches}. The solver lets none spill out, so those depths are too great."
-    ]
-
-
-def check_datum(model: RingModel, terrain: Terrain, source: str) -> list[str]:
-    """A dike stands some metres above its polder. If not, a datum or a unit is likely to differ."""
-    ground = float(np.nanmedian(terrain.ground))
-    load = model.load_at_middle().from_normal(np.full(len(model.section_reach), 3.0))
-    height = (
-        float(np.median(model.means.get("crest_level", load + model.means["level_offset"])))
-        - ground
-    )
-    low, high = np.nanquantile(terrain.ground, [0.01, 0.99])
-    if -1 < height < 20 and high - low < 100:
-        return []
-    return [
-        f"{source}: the ground inside the ring runs from {low:.1f} to {high:.1f} m, and the dike "
-        f"stands {height:.1f} m above its median. Check that both have one datum, in metres."
-    ]
+        chance[wet & (depth == 0)] -= anywhere
+    return np.asarray(np.clip(chance, 0.0, site.probability))

@@ -10,9 +10,14 @@ from ringrisk.flood.solver import Flood
 from ringrisk.reaches.centreline import Centreline
 from ringrisk.risk.sites import Site
 
-# The lowest, middle and highest level of a site's first floods, as shares of its probability.
-_FIRST_LEVELS = (0.01, 0.6, 0.997)
+# The levels of a site's first floods, as shares of its probability. The last is the highest
+# level of all, so that high ground gets its rare floods.
+_FIRST_LEVELS = (0.01, 0.6, 0.95, 1.0)
+_FEWEST_LEVELS = (0.03, 0.75, 1.0)
+_MAJOR_SITE = 0.03
 TOLERANCE = 0.01
+# Without a limit from the study: the usual number of floods, tripled while the error is rough.
+_FLOODS_PER_SITE, _SPARE_FLOODS, _ROUGH = 4, 8, 0.05
 _FLOODS_PER_ROUND = 6
 _CLOSEST_LEVELS = 0.02
 
@@ -25,6 +30,13 @@ class Outcome:
     loss: float  # damage, or without land use the volume of water
 
 
+@dataclass(frozen=True, eq=False)
+class WeightedFlood:
+    site: Site
+    outcome: Outcome
+    probability: float
+
+
 FloodRunner = Callable[[Sequence[tuple[Site, float]]], list[Outcome]]
 
 
@@ -35,14 +47,22 @@ def level_weights(site: Site, outcomes: Sequence[Outcome]) -> Array:
 
 
 def choose_floods(
-    sites: Sequence[Site], run: FloodRunner, most: int
+    sites: Sequence[Site], run: FloodRunner, limit: int | None
 ) -> tuple[list[list[Outcome]], float]:
     """Each site's floods by rising level, and the estimated relative error that is left."""
     outcomes: list[list[Outcome]] = [[] for _ in sites]
+    major = _MAJOR_SITE * sum(site.probability for site in sites)
+    usual = _FLOODS_PER_SITE * len(sites) + _SPARE_FLOODS
+    roomy = (limit or usual) >= len(_FIRST_LEVELS) * len(sites)
     wanted = [
         (i, level)
         for i, site in enumerate(sites)
-        for level in {site.level_at(s) for s in _FIRST_LEVELS}
+        for level in set(
+            map(
+                site.level_at,
+                _FIRST_LEVELS if roomy and site.probability > major else _FEWEST_LEVELS,
+            )
+        )
     ]
     while True:
         wanted.sort()
@@ -51,11 +71,14 @@ def choose_floods(
         ):
             outcomes[i] = sorted([*outcomes[i], outcome], key=lambda each: each.level)
         doubts = _doubts(sites, outcomes)
-        error = float(np.sqrt(sum(doubt**2 for doubt, _, _ in doubts)))
+        # The sites flood the same land, so their errors tend to point the same way.
+        by_site = np.bincount([i for _, i, _ in doubts], [doubt**2 for doubt, _, _ in doubts])
+        error = float(np.sqrt(by_site).sum())
         worst = sorted((each for each in doubts if not np.isnan(each[2])), reverse=True)
+        most = limit or (1 if error < _ROUGH else 3) * usual
         room = min(most - sum(map(len, outcomes)), _FLOODS_PER_ROUND)
         wanted = [
-            (i, level) for doubt, i, level in worst[: max(room, 0)] if doubt > 0.2 * TOLERANCE
+            (i, level) for doubt, i, level in worst[: max(room, 0)] if doubt > 0.1 * worst[0][0]
         ]
         if error < TOLERANCE or not wanted:
             return outcomes, error
@@ -66,8 +89,8 @@ def _doubts(
 ) -> list[tuple[float, int, float]]:
     """For each gap between two floods: its doubt, its site, and the level to try next.
 
-    Between two floods the outcome only rises, by a step at worst. The doubt is the standard
-    error of a straight line against a step at any level, in expected loss or flooded area.
+    The part of the rise between two floods that the slopes on either side do not explain may be
+    a step at any level. The doubt is the standard error from that, in expected loss or area.
     """
     measures = [np.array([[o.loss, o.area] for o in each]) for each in outcomes]
     expected = np.sum(
@@ -79,7 +102,13 @@ def _doubts(
     )
     doubts = []
     for i, (site, each, measure) in enumerate(zip(sites, outcomes, measures, strict=True)):
-        jumps = (np.abs(np.diff(measure, axis=0)) / np.maximum(expected, 1e-300)).max(axis=1)
+        gaps = np.diff([outcome.level for outcome in each])[:, None]
+        slopes = np.diff(measure, axis=0) / gaps
+        bends = np.pad(np.abs(np.diff(slopes, axis=0)), ((1, 1), (0, 0)))
+        unexplained = np.abs(slopes)
+        if len(gaps) > 1:
+            unexplained = np.minimum(unexplained, np.maximum(bends[:-1], bends[1:]))
+        jumps = (unexplained * gaps / np.maximum(expected, 1e-300)).max(axis=1)
         for low, high, jump in zip(each, each[1:], jumps, strict=False):
             within = (site.levels >= low.level) & (site.levels < high.level)
             mass = site.mass.sum(axis=0)[within]
@@ -87,7 +116,7 @@ def _doubts(
                 centre = float(np.average(site.levels[within], weights=mass))
                 split = (centre + (low.level + high.level) / 2) / 2
                 room = high.level - low.level > _CLOSEST_LEVELS
-                doubts.append((float(mass.sum() * jump / 12**0.5), i, split if room else np.nan))
+                doubts.append((float(np.cumsum(mass).std() * jump), i, split if room else np.nan))
     return doubts
 
 

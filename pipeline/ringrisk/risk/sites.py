@@ -28,6 +28,7 @@ class Site:
     reaches: Array  # places among the model's reaches
     mass: Array  # yearly probability (reaches, levels)
     compartment: int
+    misplaced: float  # yearly probability of its breaches that open into another compartment
 
     @property
     def probability(self) -> float:
@@ -39,7 +40,10 @@ class Site:
         return float(self.levels[min(int(index), len(self.levels) - 1)])
 
 
-def choose_sites(model: RingModel, breaches: Breaches, polder: Polder, most: int) -> list[Site]:
+def choose_sites(
+    model: RingModel, breaches: Breaches, polder: Polder, most: int, *, thrifty: bool
+) -> list[Site]:
+    """With `thrifty`, fewer than `most` where more would bring little."""
     probability, dike = breaches.probability, model.dike
     if not probability.any():
         return []
@@ -51,22 +55,29 @@ def choose_sites(model: RingModel, breaches: Breaches, polder: Polder, most: int
     by_weight = np.lexsort((probability[real], bin_of))
     holder = real[by_weight[np.cumsum(np.bincount(bin_of)) - 1]]
     place = breaches.chainage[holder]
-    compartment = polder.compartments()[[land_behind(polder, xy)[1] for xy in dike.position(place)]]
+    compartment = polder.compartments()[[land_behind(polder, dike, at).cell for at in place]]
     known = np.maximum.accumulate(np.where(compartment >= 0, np.arange(len(place)), 0))
     compartment = compartment[known]
     # Breaches on either side of an inner dike flood different land, however near they are.
     apart = np.cumsum(np.append(0, np.diff(compartment) != 0)) * dike.length / 4
     # The root gives unlikely stretches some sites too: they decide the map in their corner.
     sites = []
-    for first, last in _groups(place + apart, np.sqrt(mass), most):
+    for first, last in _groups(
+        place + apart, np.sqrt(mass), most, _WORTHWHILE if thrifty else 1e-3
+    ):
         members = real[(bin_of >= first) & (bin_of <= last)]
         running = np.cumsum(mass[first : last + 1])
         middle = first + int(np.searchsorted(running, running[-1] / 2))
-        sites.append(_site(model, breaches, members, holder[middle], polder, compartment[middle]))
+        elsewhere = mass[first : last + 1][
+            compartment[first : last + 1] != compartment[middle]
+        ].sum()
+        sites.append(
+            _site(model, breaches, members, holder[middle], polder, compartment[middle], elsewhere)
+        )
     return sites
 
 
-def _groups(position: Array, weight: Array, most: int) -> list[tuple[int, int]]:
+def _groups(position: Array, weight: Array, most: int, worthwhile: float) -> list[tuple[int, int]]:
     """Runs (first, last) with the least weighted distance to their medians."""
     count = len(position)
     total, moment = np.append(0, np.cumsum(weight)), np.append(0, np.cumsum(weight * position))
@@ -79,7 +90,7 @@ def _groups(position: Array, weight: Array, most: int) -> list[tuple[int, int]]:
     best, starts = cost[0], [np.zeros(count + 1, dtype=int)]
     while len(starts) < min(most, count):
         options = best[:, None] + cost
-        if best[-1] - options[:, -1].min() < _WORTHWHILE * total[-1]:
+        if best[-1] - options[:, -1].min() < worthwhile * total[-1]:
             break
         best = options.min(axis=0)
         starts.append(options.argmin(axis=0))
@@ -97,6 +108,7 @@ def _site(
     holder: int,
     polder: Polder,
     compartment: int,
+    misplaced: float,
 ) -> Site:
     """Each breach keeps its flood's probability, and takes that flood's level at the site."""
     chainage, offsets = float(breaches.chainage[holder]), model.means["level_offset"]
@@ -130,4 +142,5 @@ def _site(
         reaches,
         np.maximum(-np.diff(exceeded, axis=1), 0.0),
         int(compartment),
+        float(misplaced),
     )

@@ -19,7 +19,8 @@ from ringrisk.ring.model import RingModel, check_marginals
 from ringrisk.ring.reliability import RingReliability
 from ringrisk.ring.simulated import simulated_route
 from ringrisk.ring.single_reaches import simulate_reaches
-from ringrisk.risk.assessment import assess_risk, check_datum
+from ringrisk.risk.assessment import assess_risk
+from ringrisk.risk.checks import check_datum
 from ringrisk.run.config import DaskConfig, read_config
 from ringrisk.run.workers import dask_workers
 from ringrisk.study.schema import Scenario

@@ -1,0 +1,120 @@
+"""Warnings on what the floods leave out or may have got wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ringrisk.flood.breach import land_behind
+from ringrisk.flood.hydrograph import HOUR
+from ringrisk.flood.mesh import Polder
+from ringrisk.flood.solver import SPREADING_TIME
+from ringrisk.flood.terrain import Terrain
+from ringrisk.messages import listing, number_ranges
+from ringrisk.ring.model import RingModel
+from ringrisk.risk.flood_set import WeightedFlood
+
+# An error or a share above this is worth a warning.
+_NOTABLE = 0.05
+
+
+def grouping_warnings(by_level: float, by_place: float | None) -> list[str]:
+    errors = ((by_level, "water level", "max_floods"), (by_place, "place", "breach_places"))
+    return [
+        f"Grouping the floods by {what} leaves an error of about {error:.0%} in the expected "
+        f"values. Raise {key} in [flood]."
+        for error, what, key in errors
+        if error and error > _NOTABLE
+    ]
+
+
+def flood_warnings(model: RingModel, polder: Polder, floods: Sequence[WeightedFlood]) -> list[str]:
+    if not floods:
+        return []
+    return (
+        _solver_warnings(floods)
+        + _wrong_side(model, polder, floods)
+        + _overfilled(model, polder, floods)
+    )
+
+
+def _wrong_side(model: RingModel, polder: Polder, floods: Sequence[WeightedFlood]) -> list[str]:
+    sites, warnings = list(dict.fromkeys(flood.site for flood in floods)), []
+    misplaced = sum(site.misplaced for site in sites) / sum(site.probability for site in sites)
+    if misplaced > 0.001:
+        warnings.append(
+            f"{misplaced:.1%} of the breaches, by probability, were simulated on the other side of "
+            "an inner bank, so the land behind them is shown too safe. Raise "
+            "breach_places in [flood]."
+        )
+    blurred = [
+        s.chainage for s in sites if not land_behind(polder, model.dike, s.chainage).resolved
+    ]
+    if blurred:
+        warnings.append(
+            f"At km {listing(f'{at / 1000:.2f}' for at in blurred)}, a bank lies so close "
+            "behind the "
+            "breach that the water was let in beyond it. Lower cell_size in [flood]."
+        )
+    return warnings
+
+
+def _share(floods: Sequence[WeightedFlood], chosen: Sequence[bool]) -> float:
+    return float(np.average(chosen, weights=[f.probability for f in floods]))
+
+
+def _solver_warnings(floods: Sequence[WeightedFlood]) -> list[str]:
+    warnings = []
+    if (share := _share(floods, [f.outcome.flood.still_rising > 0.02 for f in floods])) > 0.01:
+        warnings.append(
+            f"In {share:.0%} of the floods, by probability, the water was still spreading when the "
+            f"solver stopped, {SPREADING_TIME / HOUR:.0f} hours after the outside level had fallen."
+        )
+    if (share := _share(floods, [f.outcome.area == 0 for f in floods])) > _NOTABLE:
+        warnings.append(
+            f"{share:.0%} of the breaches, by probability, flood nothing: the land behind the dike "
+            "lies above the water. Check that terrain and water levels share one datum and unit."
+        )
+    return warnings
+
+
+def _overfilled(model: RingModel, polder: Polder, floods: Sequence[WeightedFlood]) -> list[str]:
+    """The ring is a wall to the solver. Says so where water would really run out over it."""
+    if "crest_level" not in model.means:
+        return []
+    middle = np.array([reach.middle for reach in model.reaches])[model.section_reach]
+    cells = [land_behind(polder, model.dike, at).cell for at in middle]
+    outside, offset = model.water.along(middle, model.dike), model.means["level_offset"]
+    over = []
+    for each in floods:
+        at_site = np.abs(middle - each.site.chainage).argmin()
+        score = outside.take(np.array([at_site])).to_normal(
+            np.array([each.outcome.level - offset[at_site]])
+        )
+        lid = np.maximum(model.means["crest_level"], outside.from_normal(score) + offset)
+        peak = each.outcome.flood.peak[cells]
+        over.append((peak > polder.mesh.bed[0, cells]) & (peak + polder.mesh.datum > lid + 0.25))
+    share = _share(floods, [sections.any() for sections in over])
+    if share <= 0.01:
+        return []
+    reaches = number_ranges(model.reaches[i].id for i in model.section_reach[np.any(over, axis=0)])
+    return [
+        f"In {share:.0%} of the floods, by probability, the water inside rises above the crest of "
+        f"reaches {reaches}. The solver lets none spill out, so those depths are too great."
+    ]
+
+
+def check_datum(model: RingModel, terrain: Terrain, source: str) -> list[str]:
+    """A dike stands some metres above its polder. If not, a datum or a unit is likely to differ."""
+    ground = float(np.nanmedian(terrain.ground))
+    load = model.load_at_middle().from_normal(np.full(len(model.section_reach), 3.0))
+    height = (
+        float(np.median(model.means.get("crest_level", load + model.means["level_offset"])))
+        - ground
+    )
+    low, high = np.nanquantile(terrain.ground, [0.01, 0.99])
+    if -1 < height < 20 and high - low < 100:
+        return []
+    return [
+        f"{source}: the ground inside the ring runs from {low:.1f} to {high:.1f} m, and the dike "
+        f"stands {height:.1f} m above its median. Check that both have one datum, in metres."
+    ]
