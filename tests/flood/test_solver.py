@@ -41,7 +41,7 @@ def test_free_inflow_is_the_weir_discharge_and_spreads_round():
     result, depth = flood(np.zeros((81, 81)), (40, 40), 3.0, 1, cell=50.0, sill=2.0)
     assert result.net_inflow == pytest.approx(FREE_WEIR * 10 * HOUR, rel=0.005)
     assert depth[40, 55] > 0.02
-    assert depth[[25, 40, 52, 31], [40, 25, 49, 28]] == pytest.approx(depth[40, 55], rel=0.05)
+    assert depth[[25, 40, 52, 31], [40, 25, 49, 28]] == pytest.approx(depth[40, 55], abs=0.002)
 
 
 @pytest.mark.parametrize("size", [1, 2])

@@ -19,6 +19,15 @@ _FILM = 1e-4  # a depth [m] too thin to flow
 
 
 @compiled
+def _inverse_cube_root(x: np.float32) -> np.float32:
+    """Within 0.002%: a third of the exponent bits, then two Newton steps. A power call would not
+    vectorise."""
+    y = np.int32(np.int32(0x54A2FA8C) - np.int32(F(F(x).view(np.int32)) * F(1 / 3))).view(F)
+    y *= F(4 / 3) - F(1 / 3) * x * y * y * y
+    return F(y * (F(4 / 3) - F(1 / 3) * x * y * y * y))
+
+
+@compiled
 def _momentum(
     runs: Array,
     ahead: np.uint64,
@@ -50,17 +59,14 @@ def _momentum(
                 area, wet = area + lanes * depth, wet + lanes
             safe_area = max(area, F(1e-4))
             depth = max(safe_area / max(wet, F(0.1)), F(_FILM))
-            root = np.sqrt(depth)
-            # The cube root by a Halley step from the 5/16 power; a power call would not vectorise.
-            guess = np.sqrt(root)
-            guess *= np.sqrt(np.sqrt(guess))
-            cube = guess * guess * guess
-            depth_4_3 = depth * guess * (cube + F(2) * depth) / (F(2) * cube + depth)
             # Beside a cell with little wet area, more inertia keeps the step stable. It leaves
             # the balance of slope and friction as it is.
             moving = min(area, steadiest * min(wet_area[i], wet_area[j]))
             driven = flow[i] + push * moving * (surface[i] - surface[j])
-            friction = drag * moving / (safe_area * safe_area * depth_4_3)
+            inverse = _inverse_cube_root(depth)
+            friction = (
+                drag * moving * inverse * inverse * inverse * inverse / (safe_area * safe_area)
+            )
             # Friction is implicit, and acts on the magnitude of the flow in both directions.
             across = F(0.25) * (
                 cross_flow[i] + cross_flow[j] + cross_flow[i - aside] + cross_flow[j - aside]
@@ -68,7 +74,7 @@ def _momentum(
             across *= one + min(friction * np.sqrt(flow[i] * flow[i] + across * across), F(1e6))
             magnitude = np.sqrt(driven * driven + across * across)
             discharge = F(2) * driven / (one + np.sqrt(one + F(4) * friction * magnitude))
-            critical = F(_FREE_WEIR) * area * root
+            critical = F(_FREE_WEIR) * area * np.sqrt(depth)
             discharge = min(max(discharge, -critical), critical)
             new_flow[i] = discharge if abs(discharge) > F(1e-9) else zero
 

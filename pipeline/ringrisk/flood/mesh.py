@@ -17,7 +17,7 @@ from ringrisk.flood.terrain import Terrain
 STEPS = 4  # in a cell's storage curve, and in an edge's profile
 NEVER = 1e4  # a level that no water reaches
 WET = 0.01  # the depth [m] from which a place counts as flooded
-_RUN = 32  # cells are visited in multiples of this, which suits vector instructions
+_RUN = 8  # cells are visited in multiples of this, which suits vector instructions
 BANK = 1.0  # ground that rises by this much [m] holds water back
 _POCKET = 0.002  # a share of the ring too small to count as a compartment
 
@@ -81,7 +81,7 @@ def coarsen(terrain: Terrain, size: int) -> Polder:
     owner, threshold = np.zeros(ground.shape, dtype=np.int32), np.full_like(ground, np.inf)
     assign_cells(ground, size, lowest, owner, threshold)
     inside, cell = terrain.inside, terrain.grid.cell
-    count = (rows * columns // _RUN + 1) * _RUN + columns + _RUN
+    count = rows * columns + columns + _RUN
     bed, inverse_area = _storage(owner[core][inside], ground[core][inside], count, cell)
     sill = np.full((2, STEPS, count), NEVER, dtype=np.float32)
     width = np.zeros_like(sill)
@@ -94,9 +94,7 @@ def coarsen(terrain: Terrain, size: int) -> Polder:
         floor = np.maximum(bed[0, : crest.size], bed[0, offset : offset + crest.size])
         sill[down, :, : crest.size] = np.minimum(np.maximum(levels, floor), NEVER)
         width[down, :, : crest.size] = lane_counts * cell
-    mesh = Mesh(
-        size * cell, columns, datum, _runs(bed[0] < NEVER, columns), bed, inverse_area, sill, width
-    )
+    mesh = Mesh(size * cell, columns, datum, _runs(bed[0] < NEVER), bed, inverse_area, sill, width)
     return Polder(terrain, mesh, owner[core], threshold[core])
 
 
@@ -141,10 +139,11 @@ def _edge_profiles(crest: Array, lanes: Array) -> tuple[Array, Array]:
     return np.where(counts > 0, totals / np.maximum(counts, 1), NEVER), counts
 
 
-def _runs(land: Array, columns: int) -> Array:
-    """Every cell of a run has all its neighbours within the arrays."""
-    start = columns + 1
-    used = np.zeros(len(land) // _RUN + 3, dtype=np.int8)
-    used[(np.flatnonzero(land) - start) // _RUN + 1] = 1
-    edges = start + _RUN * np.flatnonzero(np.diff(used))
-    return edges.reshape(-1, 2).astype(np.uint64)
+def _runs(land: Array) -> Array:
+    """A run starts at a land cell, and may overshoot the last one into the dry border."""
+    cells, runs = np.flatnonzero(land), [[0, 0]]
+    while (following := np.searchsorted(cells, runs[-1][1])) < len(cells):
+        if cells[following] > runs[-1][1]:
+            runs.append([cells[following], cells[following]])
+        runs[-1][1] += _RUN
+    return np.array(runs[1:], dtype=np.uint64)

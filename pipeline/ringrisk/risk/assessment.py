@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from scipy import ndimage
 
 from ringrisk.arrays import Array
 from ringrisk.flood.breach import Breach
@@ -118,12 +119,16 @@ def _chance_of_water(polder: Polder, site: Site, outcomes: Sequence[Outcome]) ->
         wet = before > 0
         rise = float(np.median(depth[wet] - before[wet])) if wet.any() else 0.0
         gap = high.level - low.level
-        # Behind a bank the depth says nothing, and any level between the two is as likely.
         anywhere = np.interp(np.linspace(low.level, high.level, 50), site.levels, exceeded).mean()
-        reached = np.flatnonzero(~wet & (depth > 0))
-        level = high.level - gap * depth[reached] / max(rise, 1e-9)
-        chance[reached] += np.where(
-            level > low.level, np.interp(level, site.levels, exceeded), anywhere
+        reached = ~wet & (depth > 0)
+        level = np.maximum(high.level - gap * depth[reached] / max(rise, 1e-9), low.level)
+        likely = np.interp(level, site.levels, exceeded)
+        # Land that fills deeper than the water rose lies behind a bank, which may have been
+        # topped at any level between the two.
+        patch = ndimage.label(polder.terrain.raster(reached) > 0)[0][polder.terrain.inside][reached]
+        sheltered = (
+            np.bincount(patch, depth[reached] > 1.5 * rise)[patch] > 0.1 * np.bincount(patch)[patch]
         )
+        chance[reached] += np.where(sheltered, np.minimum(likely, anywhere), likely)
         chance[wet & (depth == 0)] -= anywhere
     return np.asarray(np.clip(chance, 0.0, site.probability))

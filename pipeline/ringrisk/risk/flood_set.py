@@ -15,7 +15,7 @@ from ringrisk.risk.sites import Site
 _FIRST_LEVELS = (0.01, 0.6, 0.95, 1.0)
 _FEWEST_LEVELS = (0.03, 0.75, 1.0)
 _MAJOR_SITE = 0.03
-TOLERANCE = 0.01
+TOLERANCE = 0.015
 # Without a limit from the study: the usual number of floods, tripled while the error is rough.
 _FLOODS_PER_SITE, _SPARE_FLOODS, _ROUGH = 4, 8, 0.05
 _FLOODS_PER_ROUND = 6
