@@ -35,19 +35,16 @@ def spacing(scratch):
 def floods(scratch):
     study = write_demo(scratch / "demo")
     text = study.read_text()
-    default = run(study, text)["risk"]
-    finer = {
-        "25 m cells": text.replace("cell_size = 125", "cell_size = 25"),
-        "60 breach places": text.replace("breach_places = 10", "breach_places = 60"),
+    # At full resolution a flood takes minutes, so that pair has six floods only.
+    few = text.replace("breach_places = 10", "breach_places = 2\nmax_floods = 6")
+    pairs = {
+        "10 breach places against 60": (text, text.replace("places = 10", "places = 60")),
+        "cells of 125 m against 25 m": (few, few.replace("cell_size = 125", "cell_size = 25")),
     }
-    for name, changed in finer.items():
-        change = (
-            default["expected_annual_damage"]
-            / run(study, changed)["risk"]["expected_annual_damage"]
-            - 1
-        )
-        print(f"demo, expected damage against {name}: {change:+.1%}")
-    print(f"demo, its own estimate of the grouping error: {default['grouping_error']}")
+    for name, pair in pairs.items():
+        usual, fine = (run(study, each)["risk"] for each in pair)
+        change = usual["expected_annual_damage"] / fine["expected_annual_damage"] - 1
+        print(f"demo, {name}: {change:+.1%}; stated grouping error {usual['grouping_error']}")
 
 
 if __name__ == "__main__":

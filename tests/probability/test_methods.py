@@ -21,7 +21,9 @@ def standard(limit_state, names="ab", **constants):
 
 
 def over_b(chance):
-    return integrate.quad(lambda b: chance(b) * norm.pdf(b), -12, 12, points=[0], epsabs=0)[0]
+    return integrate.quad(
+        lambda b: chance(b) * norm.pdf(b), -12, 12, points=[0, 4.6], epsabs=0, limit=200
+    )[0]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -55,6 +57,13 @@ AWKWARD = {
     "saddle": (lambda x: 3 - x.a - 0.3 * x.b**2, over_b(lambda b: norm.sf(3 - 0.3 * b**2))),
     "product": (lambda x: 6 - x.a * x.b, over_b(lambda b: norm.sf(6 / max(abs(b), 1e-9)))),
     "ring": (lambda x: 20 - x.a**2 - x.b**2, chi2.sf(20, 2)),
+    "heavy twins": (
+        lambda x: 100 - np.exp(x.a) - np.exp(x.b),
+        over_b(lambda b: norm.sf(np.log(max(100 - np.exp(b), 1e-9)))),
+    ),
+    "infinite at the start": (lambda x: 1 / np.maximum(x.a - 2, 0) - 1, norm.sf(3)),
+    "rounded": (lambda x: np.round(3 - x.a, 6), norm.sf(3)),
+    "huge": (lambda x: 1e170 * (3 - x.a), norm.sf(3)),
     "negative beta": (lambda x: np.exp(x.a) - np.exp(2.0), norm.cdf(2)),
     "NaN beyond failure": (lambda x: np.sqrt(3.2 + x.a) - 0.2**0.5, norm.sf(3)),
     "NaN on the safe side": (lambda x: 3 - x.a + 0 * np.log(2 + x.a), norm.sf(3)),
@@ -253,3 +262,69 @@ def test_example_monte_carlo_sample_size():
     samples = round(example.expected["N_eps_0.01"][0])
     result = solve(problem, "monte-carlo", target_error=1e-9, max_samples=samples)
     assert example["k"] * result.error == pytest.approx(0.01, rel=0.01)
+
+
+@pytest.mark.parametrize("method", ["form", "importance-sampling", "integration"])
+def test_twenty_separate_ways_to_fail(method):
+    names = [f"u{i}" for i in range(20)]
+    problem = standard(lambda x: 5 - np.max([getattr(x, n) for n in names], axis=0), names)
+    assert solve(problem, method).probability == pytest.approx(20 * norm.sf(5), rel=0.07)
+
+
+def test_too_many_ways_to_fail_are_not_passed_off():
+    names = [f"u{i}" for i in range(90)]
+    problem = standard(lambda x: 6 - np.max([getattr(x, n) for n in names], axis=0), names)
+    result = solve(problem, "importance-sampling", max_samples=1e4)
+    assert not result.converged[0]
+    assert "more parts" in result.note[0]
+
+
+@pytest.mark.parametrize("method", ["integration", "directional-sampling"])
+def test_a_thin_slice_of_failure(method):
+    problem = standard(lambda x: np.minimum(np.abs(x.a - 2.25) - 0.1, 4 - x.a))
+    exact = norm.sf(2.15) - norm.sf(2.35) + norm.sf(4)
+    assert solve(problem, method).probability == pytest.approx(exact, rel=0.06)
+
+
+def test_the_edge_of_an_undefined_region_is_no_root():
+    assert solve(standard(lambda x: np.sqrt(2 - x.a) + 1)).probability[0] == 0
+
+
+def test_an_undefined_branch_does_not_hide_a_failing_one():
+    states = {"a": lambda x: 3 - x.a, "b": lambda x: 1 + np.sqrt(2 - x.a)}
+    result = solve_tree(AnyOf("a", "b"), states, {"a": normal()}, "integration")
+    assert result.probability == pytest.approx(norm.sf(3), rel=1e-3)
+
+
+def test_fully_correlated_variables_keep_their_own_signs():
+    variables = {"r": normal(5, 2), "s": normal()}
+    result = solve(Problem(lambda x: x.r - x.s, variables, correlations={("r", "s"): 1}))
+    assert [result.influence[n][0] for n in "rs"] == pytest.approx(
+        [2 / 5**0.5, -1 / 5**0.5], rel=1e-3
+    )
+
+
+def scale_in_place(x):
+    x.a *= 2
+    return x.a
+
+
+@pytest.mark.parametrize(
+    ("limit_state", "message"),
+    [
+        (lambda x: 4 - np.linalg.norm([x.a, x.b]), "element by element"),
+        (lambda x: x.a < 3, "not true or false"),
+        (scale_in_place, "read-only"),
+    ],
+)
+def test_limit_states_that_would_mislead_are_refused(limit_state, message):
+    with pytest.raises(ValueError, match=message):
+        solve(standard(limit_state), "monte-carlo")
+
+
+@pytest.mark.parametrize("method", ["form", "importance-sampling", "integration"])
+def test_a_hundred_variables(method):
+    names = [f"u{i}" for i in range(100)]
+    result = solve(standard(lambda x: 5 - sum(getattr(x, n) for n in names) / 10, names), method)
+    assert result.converged[0]
+    assert result.probability == pytest.approx(norm.sf(5), rel=0.06)

@@ -57,7 +57,9 @@ def test_alternatives_weigh_their_probabilities():
 def test_the_union_sampler_is_unbiased_and_knows_its_error():
     rng = np.random.default_rng(1)
     beta, loading = rng.uniform(3, 4.5, 30), rng.uniform(0.6, 0.98, 30)
-    correlation = rp.component_correlation(planes(beta, loading[:, None]), 1.0)
+    correlation = rp.component_correlation(
+        rp.Plane(beta, [loading, np.sqrt(1 - loading**2)]), [1, 0]
+    )
     exact = one_factor(beta, loading, both=False)
     runs = [rp.sample_union(beta, correlation, target_error=0.02, seed=s) for s in range(200)]
     misses = np.array([(run.probability / exact - 1) / run.error for run in runs])
@@ -156,3 +158,34 @@ def test_example_ductile_parallel():
         )
         ratios.append(1 / rp.solve(problem).beta)
     example.check(ratio=ratios)
+
+
+def test_plain_lists_and_whole_numbers():
+    merged = rp.hohenbichler(rp.Plane([3, 3, 3], np.eye(3, dtype=int)))
+    assert merged.probability == pytest.approx(1 - norm.cdf(3) ** 3, rel=0.01)
+    assert rp.sample_union([3, 3], [[1, 1], [1, 1]]).probability == pytest.approx(norm.sf(3))
+    counts = rp.identical_components(rp.Plane(3, [1]), [1, 10], 0)
+    assert counts.probability == pytest.approx(1 - norm.cdf(3) ** np.array([1, 10]), rel=1e-3)
+
+
+def test_an_infinite_correlation_length_is_a_shared_variable():
+    section = rp.Plane(3, [0.6, 0.8])
+    shared = rp.outcrossing(section, 2000, [50, 0], [0, 1])
+    assert rp.outcrossing(section, 2000, [50, np.inf], 0).beta == pytest.approx(shared.beta)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: rp.sample_union([2, np.nan], np.eye(2)), "NaN"),
+        (lambda: rp.ditlevsen_bounds([2, np.nan], np.eye(2)), "NaN"),
+        (lambda: rp.Plane([3, 3], [1, 0]), "alpha must be"),
+        (lambda: rp.identical_components(rp.Plane(3, [2]), 5, 0), "length one"),
+        (lambda: rp.outcrossing(rp.Plane(3, [1]), -1, 200, 0), "finite number"),
+        (lambda: rp.outcrossing(rp.Plane(3, [1]), 100, np.nan, 0), "above 0"),
+        (lambda: rp.outcrossing(rp.Plane(3, [1]), 100, 200, 1.2), "from 0 to 1"),
+    ],
+)
+def test_nonsense_is_refused(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

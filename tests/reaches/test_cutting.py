@@ -141,3 +141,8 @@ def test_a_change_is_found_across_chainage_zero(study):
     study.file("survey.csv", "chainage,crest_level\n1000,6\n2400,6\n3900,5\n")
     low = [(a, b) for a, b, crest in outline(study.prepare(*BASE, SURVEY)) if crest == 5]
     assert low == [(0, 450), (3150, 4000)]
+
+
+def test_chainage_in_kilometres_is_recognised(study):
+    study.file("survey.csv", "chainage,crest_level\n0.5,5\n2,5\n3.5,5\n")
+    assert "If they are kilometres" in study.refusal(*BASE, SURVEY)

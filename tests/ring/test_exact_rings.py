@@ -96,7 +96,9 @@ METHODS = [
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_on_both_mechanisms_against_a_plain_simulation(study, method):
     variables = PIPING + "crest_level = { mean = 4.0 }\n"
-    run = study.run(GUMBEL, OVERFLOW, variables, f'[reliability]\nmethod = "{method}"')
+    run = study.run(
+        GUMBEL, OVERFLOW, variables, f'[reliability]\nmethod = "{method}"\ntarget_error = 0.025'
+    )
     rng = np.random.default_rng(0)
 
     def draw(mean, cov):

@@ -30,7 +30,6 @@ class Flood:
     volume: Array  # at the end
     net_inflow: float
     breach_width: float
-    hours: float
     still_rising: float  # the share that the depths were set to gain when the solver stopped
 
 
@@ -83,4 +82,4 @@ def simulate(
             checked, before = time, peak.copy()
     # The scheme has no losses in bores, so it overrates the surges that pass the outside level.
     highest = np.minimum(peak, np.maximum(mesh.bed[0], np.float32(sill + head)))
-    return Flood(highest, volume, opening[1], opening[0], time / HOUR, to_come)
+    return Flood(highest, volume, opening[1], opening[0], to_come)

@@ -14,20 +14,11 @@ from ringrisk.io.rasters import write_raster
 from ringrisk.io.study import Study
 from ringrisk.probability.normal import beta_of
 from ringrisk.reaches.cutting import Reach
+from ringrisk.ring import importance
 from ringrisk.ring.fragility import Curves
 from ringrisk.ring.reliability import RingReliability
 from ringrisk.risk.assessment import Risk
 from ringrisk.study.schema import Scenario, Settings
-
-_IMPORTANCE_COLUMNS = [
-    "reach_id",
-    "mechanism",
-    "variable",
-    "alpha",
-    "importance",
-    "design_value",
-    "partial_factor",
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +165,8 @@ def writers(settings: Settings) -> dict[str, Callable[[Results, Path], object]]:
         "reaches.gpkg": lambda r, path: r.reach_table.to_file(path, layer="reaches", VERSION="1.3"),
         "fragility.csv": lambda r, path: _write_csv(_curve_table(r.reliability.curves), path),
         "importance.csv": lambda r, path: _write_csv(
-            pd.DataFrame(r.reliability.importance_rows(), columns=_IMPORTANCE_COLUMNS), path
+            pd.DataFrame(importance.importance_rows(r.reliability), columns=importance.COLUMNS),
+            path,
         ),
     }
     if settings.sensitivity:

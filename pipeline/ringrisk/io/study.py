@@ -120,6 +120,8 @@ def _locate(settings: Settings, study: Path) -> dict[str, Path]:
             faults.add(
                 f"{study.name}, {section}", f'the file "{name}" does not exist.', mend.strip()
             )
+        elif path.is_dir() and path.suffix.lower() != ".gdb":
+            faults.add(f"{study.name}, {section}", f'"{name}" is a folder.', "Name the file in it.")
         elif path.suffix.lower() == ".shp":
             parts = {name[:-4] + suffix: path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS}
             files |= {part: found for part, found in parts.items() if found.exists()}

@@ -56,6 +56,10 @@ def read_layer(path: Path, layer: str | None, source: str, warnings: list[str]) 
             python_warnings.simplefilter("ignore")  # such as that measures (M) are dropped
             listed = pyogrio.list_layers(content)
             names = [name for name, kind in listed if kind is not None]
+            if not names:
+                raise refuse(
+                    source, "it holds no geometry.", "Give a GeoPackage, shapefile or GeoJSON."
+                )
             if layer not in names and (layer or len(names) != 1):
                 cause = f'it has no layer "{layer}".' if layer else f"it has {len(names)} layers."
                 raise refuse(source, cause, f'Set layer = "..." to one of: {listing(names)}.')

@@ -31,14 +31,15 @@ def mean_value(problem: Problem) -> Reliability:
     beta, alpha, _ = tangent_planes(np.zeros(gradient.shape[1:]), margins[:, 0], gradient)
     flat = (np.isinf(beta) & np.isfinite(margins[:, 0])).all(axis=0) & (problem.dimension > 0)
     usable = np.asarray(~np.isnan(beta).any(axis=0) & ~flat)
+    sound = usable & ~(np.isposinf(beta).any(axis=0) & (problem.dimension > 0))
     pairs = zip(np.where(usable, beta, 0.0), np.nan_to_num(alpha), strict=True)
     plane = all_fail([Plane(*pair) for pair in pairs])
     return Reliability.of(
         problem,
         "mean-value",
         Plane(np.where(usable, plane.beta, np.nan), plane.alpha),
-        converged=usable,
-        note=np.where(usable, "", "the limit state is flat or undefined at the means"),
+        converged=sound,
+        note=np.where(sound, "", "the limit state is flat, infinite or undefined at the means"),
     )
 
 
@@ -74,9 +75,9 @@ def second_order(first: Reliability) -> Reliability:
             i * j * blend(centre + i * across + j * along) for i in (1, -1) for j in (1, -1)
         )
     hessian = np.moveaxis(np.asarray(differences), -1, 0) / (4 * _CURVATURE_STEP**2)
-    normals = np.moveaxis(alpha * (np.abs(weight) > 1e-6)[:, None], -1, 0)
+    normals = np.moveaxis(np.nan_to_num(alpha) * (np.abs(weight) > 1e-6)[:, None], -1, 0)
     tangent = np.eye(problem.dimension) - np.linalg.pinv(normals, rcond=1e-6) @ normals
-    defined = np.isfinite(hessian).all(axis=(1, 2))
+    defined = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(alpha).all(axis=(0, 1))
     hessian[~defined] = 0.0
     curvatures = np.linalg.eigvalsh(tangent @ hessian @ tangent)
     factors = (

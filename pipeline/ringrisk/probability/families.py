@@ -178,6 +178,8 @@ def distribution(family: str, **parameters: Any) -> d.Distribution:
         _require(np.isfinite(value), f"{key} must be a finite number")
         _require(key not in _POSITIVE or value > 0, f"{key} must be above 0")
         _require(key not in _NOT_NEGATIVE or value >= 0, f"{key} cannot be negative")
+    sizes = {value.size for key, value in given.items() if key not in ("values", "exceedance")}
+    _require(len(sizes - {1}) <= 1, f"the parameters need one length, not {sorted(sizes)}")
     lowest, highest = given.pop("min", None), given.pop("max", None)
     if "cov" in given and "mean" in given:
         _require("std" not in given, "std and cov both give the spread; keep one")

@@ -7,7 +7,8 @@ from ringrisk.probability import normal
 from ringrisk.probability.planes import Plane, all_fail
 from ringrisk.probability.problem import Problem
 from ringrisk.probability.result import Reliability
-from ringrisk.probability.search import Search, State, length, search, tangent_planes
+from ringrisk.probability.rivals import look_for_rivals, look_for_saddles
+from ringrisk.probability.search import Search, State, search, tangent_planes
 
 UNDEFINED = "the limit state is undefined (NaN) in part of the space"
 _TROUBLE = {
@@ -17,8 +18,6 @@ _TROUBLE = {
 }
 # Problems per pass, which bounds the memory.
 _BLOCK = 20_000
-# A second design point this much further off than the first adds a few per cent at most.
-_RIVAL_MARGIN = 1.0
 
 
 def form(problem: Problem, beta_limit: float = normal.BETA_LIMIT) -> Reliability:
@@ -51,95 +50,40 @@ def _checked_search(problem: Problem, beta_limit: float) -> tuple[Search, Array]
     # An infinite margin says that this can never happen, or always does.
     certain = (found.state == State.FLAT) & (np.isinf(at_origin) | (problem.dimension == 0))
     found.state[certain] = State.OUT_OF_REACH
-    _reject_far_side(found, at_origin)
+    _reject_false_points(problem, found, at_origin)
     for start in _restarts(problem.dimension):
         failed = np.flatnonzero(found.state > State.OUT_OF_REACH)
         if not len(failed):
             break
-        again = search(problem.take(failed), origin[:, failed] + start[:, None], beta_limit)
-        _reject_far_side(again, at_origin[failed])
+        retried = problem.take(failed)
+        again = search(retried, origin[:, failed] + start[:, None], beta_limit)
+        _reject_false_points(retried, again, at_origin[failed])
         better = again.state == State.CONVERGED
         found.put(failed[better], again.take(np.flatnonzero(better)))
     undefined = np.isnan(at_origin)
     if problem.dimension:
-        undefined |= _look_for_rivals(problem, found, at_origin, beta_limit)
+        undefined |= look_for_rivals(problem, found, at_origin, beta_limit)
+        look_for_saddles(problem, found)
     far = found.state == State.OUT_OF_REACH
     found.beta[0, far] = np.where(at_origin[far] < 0, -np.inf, np.inf)
     return found, undefined
 
 
-def _reject_far_side(found: Search, at_origin: Array) -> None:
-    """A plane that puts the origin on the wrong side belongs to the far edge of a region."""
-    wrong = (np.abs(found.beta[0]) > 1e-6) & (np.sign(found.beta[0]) * np.sign(at_origin) < 0)
-    found.state[wrong & (found.state <= State.OUT_OF_REACH)] = State.LOST
+def _reject_false_points(problem: Problem, found: Search, at_origin: Array) -> None:
+    """Steps also come to rest on the far edge of a region, and on a cliff that is no root."""
+    far_side = (np.abs(found.beta[0]) > 1e-6) & (np.sign(found.beta[0]) * np.sign(at_origin) < 0)
+    found.state[far_side & (found.state <= State.OUT_OF_REACH)] = State.LOST
+    margin = np.abs(problem.margin(found.point))
+    no_root = np.isnan(margin) | (
+        (margin > 0.2 * np.abs(at_origin)) & (np.abs(found.beta[0]) > 0.2)
+    )
+    found.state[no_root & (found.state == State.CONVERGED) & (problem.dimension > 0)] = State.LOST
 
 
 def _restarts(dimension: int) -> list[Array]:
     direction = normal.unit(np.random.default_rng(0).standard_normal(dimension))
     diagonal = normal.unit(np.ones(dimension))
     return [diagonal, -2 * diagonal, 3 * direction] if dimension else []
-
-
-def _look_for_rivals(problem: Problem, found: Search, at_origin: Array, limit: float) -> Array:
-    """Probes along every axis and opposite the design point, and marks a second design point.
-
-    A probe whose outcome contradicts the tangent plane starts a new search. Returns which
-    problems are undefined about as near as their design point.
-    """
-    beta, alpha = np.nan_to_num(found.beta[0]), np.nan_to_num(found.alpha[0])
-    far = found.state == State.OUT_OF_REACH
-    side = np.where(np.isnan(at_origin), beta, at_origin) >= 0
-    distance = np.where(far, limit, np.minimum(np.abs(beta), limit))
-    radius = np.minimum(distance + np.clip(distance, 1.5, 6.0), normal.BETA_LIMIT)
-    margins = _probe(problem, alpha * np.where(side, 1, -1), radius)
-    toward = np.where(side, 1, -1) * np.vstack([alpha, -alpha])
-    predicted = np.vstack([distance + radius * toward, distance + radius])
-    predicted[:, far] = 1.0
-    crossed = np.where(side, margins < 0, margins > 0)
-    suspect = crossed & (predicted > 0.1 * distance) & (found.state <= State.OUT_OF_REACH)
-    probe, owner = np.nonzero(suspect)
-    if len(owner):
-        axes = np.hstack([np.eye(problem.dimension), -np.eye(problem.dimension)])
-        opposite = (alpha * np.where(side, 1, -1))[:, owner]
-        along = np.where(probe < axes.shape[1], axes[:, probe % axes.shape[1]], opposite)
-        rivals = problem.take(owner)
-        start = _first_crossing(rivals, along * radius[owner], side[owner])
-        rival = search(rivals, start, limit, most_steps=8)
-        # A search that is cut short still counts if it has come to the surface.
-        off_surface = rival.beta[0] + np.sum(rival.alpha[0] * rival.point, axis=0)
-        settled = np.abs(off_surface) < 0.05
-        reach = np.minimum(length(start), np.where(settled, length(rival.point), np.inf))
-        elsewhere = length(rival.point - found.point[:, owner]) > 0.3 + 0.1 * distance[owner]
-        near = reach < distance[owner] + np.where(far[owner], 0.0, _RIVAL_MARGIN)
-        found.state[owner[elsewhere & near]] = State.SEVERAL
-    undefined = np.asarray(np.isnan(margins).any(axis=0))
-    if undefined.any():
-        index = np.flatnonzero(undefined)
-        nearby = np.minimum(distance[index], 8.0) + _RIVAL_MARGIN
-        undefined[index] = np.isnan(_probe(problem.take(index), -alpha[:, index], nearby)).any(0)
-    return np.asarray(undefined)
-
-
-def _probe(problem: Problem, direction: Array, radius: Array) -> Array:
-    """Margins at the radius: up every axis, down every axis, and in the given direction."""
-    count, origin = problem.dimension, np.zeros_like(direction)
-    last = problem.margin(direction * radius)[None]
-    if problem.factor is not None:
-        axes = np.hstack([np.eye(count), -np.eye(count)])
-        return np.vstack([problem.margin(axes[..., None] * radius), last])
-    centre = problem.values(origin)
-    up, down = (
-        problem.along_axes(centre, problem.values(origin + r))[0, 1:] for r in (radius, -radius)
-    )
-    return np.vstack([up, down, last])
-
-
-def _first_crossing(problem: Problem, end: Array, safe_origin: Array) -> Array:
-    """Just past where the limit state first changes sign, on the way from the origin to `end`."""
-    fractions = np.linspace(0.0, 1.0, 13)[1:]
-    margins = problem.margin(end[:, None] * fractions[:, None])
-    crossed = np.where(safe_origin, margins < 0, margins > 0)
-    return np.asarray(end * fractions[crossed.argmax(axis=0)])
 
 
 def _joint_search(problem: Problem, own: list[Search], beta_limit: float) -> Search:

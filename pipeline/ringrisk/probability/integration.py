@@ -22,7 +22,7 @@ def integration(region: Region, effort: Effort, hint: Array | None = None) -> Re
     if not centres.shape[1]:
         return region.answer("integration", 0.0, 0.0, np.zeros(region.dimension), effort)
     reach = float(np.sqrt(np.sum(centres**2, axis=0).max() + 50))
-    ticks = np.arange(-reach, reach + 0.4, 0.4)
+    ticks = np.arange(-reach, reach + region.tick, region.tick)
     on_grid = region.dimension <= 3
     axes = normal.unit(centres[:, :1] if on_grid else centres)
     axes[0, ~axes.any(axis=0)] = 1.0

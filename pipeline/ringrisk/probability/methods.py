@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -15,7 +15,7 @@ from ringrisk.probability.distributions import Distribution
 from ringrisk.probability.form import form
 from ringrisk.probability.integration import integration
 from ringrisk.probability.planes import any_fails
-from ringrisk.probability.problem import Correlations, LimitState, Problem, Variables
+from ringrisk.probability.problem import Correlations, LimitState, Problem, Variables, highest
 from ringrisk.probability.region import Effort, Region
 from ringrisk.probability.result import Reliability
 from ringrisk.probability.sampling import directional_sampling, importance_sampling, monte_carlo
@@ -40,9 +40,13 @@ def _whichever_converges(region: Region, effort: Effort, hint: Array | None) -> 
     """Importance sampling suits a few design points, and rays a region that curls round."""
     effort = replace(effort, max_samples=min(effort.max_samples, _MOST_FALLBACK_SAMPLES))
     first = importance_sampling(region, effort, hint)
-    if first.converged[0]:
+    if first.converged[0] or not np.isfinite(first.beta[0]):
         return first
-    return min(first, directional_sampling(region, effort, hint), key=lambda r: float(r.error[0]))
+    return min(
+        first,
+        directional_sampling(region, effort, hint),
+        key=lambda r: (not r.converged[0], r.error[0]),
+    )
 
 
 _SAMPLERS: dict[str, Sampler] = {
@@ -73,6 +77,7 @@ def solve(
         raise ValueError(f'there is no method "{method}". {suggestion(method, get_args(Method))}')
     if target_error <= 0 or max_samples < 1:
         raise ValueError("target_error and max_samples must be above 0")
+    problem.check_elementwise()
     if method == "mean-value":
         return mean_value(problem)
     result = form(problem, beta_limit)
@@ -83,7 +88,10 @@ def solve(
     index = np.arange(problem.size) if method in _SAMPLERS else np.flatnonzero(~result.converged)
     if not len(index):
         return result
-    sampler, effort = _SAMPLERS.get(method, _whichever_converges), Effort(target_error, max_samples)
+    sampler, effort = (
+        _SAMPLERS.get(method, _whichever_converges),
+        Effort(target_error, int(max_samples)),
+    )
     chosen = problem.take(index)
     answers = []
     for i, one in zip(index.tolist(), chosen.each(), strict=True):
@@ -113,11 +121,15 @@ def solve_tree(
     Sampling and integration take the tree as one limit state. The other methods solve each cut
     set, and join the cut sets through their equivalent planes.
     """
+    for event in {event for events in cut_sets(tree) for event in events} - set(limit_states):
+        raise ValueError(f'there is no limit state "{event}". {suggestion(event, limit_states)}')
     sets = [[limit_states[event] for event in events] for events in cut_sets(tree)]
 
     def margin(x: Variables) -> Array:
-        worst = (reduce(np.maximum, (part(x) for part in parts)) for parts in sets)
-        return np.asarray(reduce(np.minimum, worst))
+        worst = [
+            highest(np.array(np.broadcast_arrays(*(part(x) for part in parts)))) for parts in sets
+        ]
+        return -highest(-np.array(np.broadcast_arrays(*worst)))
 
     whole = Problem(margin, variables, correlations=correlations)
     run = partial(

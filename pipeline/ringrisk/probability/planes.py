@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringrisk.arrays import Array
+from ringrisk.arrays import Array, Numbers
 from ringrisk.probability import normal
 
 
@@ -20,6 +20,20 @@ class Plane:
     beta: Array
     alpha: Array
 
+    def __post_init__(self) -> None:
+        beta, alpha = np.atleast_1d(np.asarray(self.beta, float)), np.asarray(self.alpha, float)
+        alpha = alpha[:, None] if alpha.ndim == 1 else alpha
+        if beta.ndim != 1 or alpha.shape[1:] != beta.shape:
+            raise ValueError(f"alpha must be (variables, {len(beta)}), not {alpha.shape}")
+        object.__setattr__(self, "beta", beta)
+        object.__setattr__(self, "alpha", alpha)
+
+    def check(self) -> None:
+        """Before it goes into a system. Alpha may be zero where nothing is uncertain."""
+        norm = np.sqrt(np.sum(self.alpha**2, axis=0))
+        if np.isnan(self.beta).any() or not np.all((norm == 0) | (np.abs(norm - 1) < 0.01)):
+            raise ValueError("a plane needs a beta that is a number, and an alpha of length one")
+
     @property
     def probability(self) -> Array:
         return normal.cdf(-self.beta)
@@ -27,8 +41,13 @@ class Plane:
     def take(self, index: Array) -> "Plane":
         return Plane(self.beta[index], self.alpha[:, index])
 
-    def negated(self) -> "Plane":
-        return Plane(-self.beta, -self.alpha)
+
+def shares(values: Numbers) -> Array:
+    """Correlations, one per variable or per variable and plane, as a 2-D array."""
+    array = np.asarray(values, dtype=float)
+    if not np.all((array >= 0) & (array <= 1)):
+        raise ValueError("a correlation between components must lie from 0 to 1")
+    return array if array.ndim == 2 else array.reshape(-1, 1)
 
 
 def _stack(planes: Sequence[Plane]) -> tuple[Array, Array, Array]:

@@ -12,7 +12,8 @@ from ringrisk.probability import normal
 from ringrisk.probability.distributions import Distribution, Fixed
 
 Correlations = Mapping[tuple[str, str], float]
-_DIFFERENCE = 1e-6
+# Wide enough for a limit state that comes from an iteration with six good digits.
+_DIFFERENCE = 1e-4
 # Numbers per call of a limit state: its temporary arrays then stay in the processor's cache.
 _CACHE_BLOCK = 9000
 
@@ -21,7 +22,13 @@ class Variables:
     """Values by name, as `x.crest_level`. The arrays broadcast against each other."""
 
     def __init__(self, values: Mapping[str, Numbers]) -> None:
-        self.__dict__.update(values)
+        # Read-only, or one limit state could change what the next one sees.
+        for name, value in values.items():
+            self.__dict__[name] = view = np.asarray(value).view()
+            view.flags.writeable = False
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f'a limit state cannot change the variable "{name}"')
 
     def __getattr__(self, name: str) -> Array:
         raise AttributeError(f'there is no variable "{name}". {suggestion(name, self.__dict__)}')
@@ -43,11 +50,25 @@ def correlation_factor(names: Sequence[str], correlations: Correlations) -> Arra
         return None
     if np.linalg.eigvalsh(matrix)[0] < -1e-9:
         raise ValueError("these correlations contradict each other: no variables can have them all")
-    return normal.cholesky(matrix)
+    # Stopping just short of full correlation keeps each variable's own influence apart.
+    return normal.cholesky(matrix + 1e-9 * (np.eye(len(names)) - matrix))
+
+
+def influence_of(alpha: Array, factor: Array | None) -> Array:
+    """Alpha along the variables' own scores, which does not depend on their order."""
+    return alpha if factor is None else normal.unit(np.linalg.solve(factor.T, alpha))
+
+
+def highest(margins: Array) -> Array:
+    """Over the first axis. One safe part settles it, even if another is NaN."""
+    if len(margins) == 1:
+        return np.asarray(margins[0])
+    known = np.fmax.reduce(margins, axis=0)
+    return np.asarray(np.where(known > 0, known, margins.max(axis=0)))
 
 
 def _part(values: Array, block: slice) -> Array:
-    return values[block] if values.size > 1 else values
+    return np.asarray(values[block]) if values.size > 1 else values
 
 
 class Problem:
@@ -130,7 +151,21 @@ class Problem:
 
     def margin(self, u: Array) -> Array:
         """Below zero where all parts fail."""
-        return np.asarray(self.margins(u).max(axis=0))
+        return highest(self.margins(u))
+
+    def check_elementwise(self) -> None:
+        """A limit state that mixes up the points it is given would go wrong without a sign."""
+        one = self.take(np.zeros(1, dtype=int))
+        points = np.random.default_rng(0).standard_normal((self.dimension, 3, 1))
+        x = Variables(one.constants | one.values(points))
+        with np.errstate(all="ignore"):
+            if any(np.asarray(part(x)).dtype == bool for part in self.parts):
+                raise ValueError("a limit state must give a margin, not true or false")
+        apart = np.stack([one.margins(points[:, i]) for i in range(3)], axis=1)
+        if not np.allclose(one.margins(points), apart, rtol=1e-4, equal_nan=True):
+            raise ValueError(
+                "a limit state must work element by element; give sums and norms an axis"
+            )
 
     def along_axes(self, centre: Mapping[str, Array], moved: Mapping[str, Array]) -> Array:
         """Margins (parts, 1 + dimension, size): at the centre, then with each variable moved."""

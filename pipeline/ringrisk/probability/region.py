@@ -11,9 +11,9 @@ from ringrisk.probability.planes import Plane
 from ringrisk.probability.problem import Problem
 from ringrisk.probability.result import Reliability
 
-_CHAINS = 160
+_CHAINS = 320
 _CHAIN_STEPS = 120
-_MOST_CENTRES = 12
+_MOST_CENTRES = 64
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Region:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng, self.dimension = problem, rng, problem.dimension
-        self.met_undefined = False
+        self.met_undefined = self.scattered = False
         self._anchor = np.zeros((self.dimension, 1))
         at_anchor = self._margin(self._anchor)[0]
         if np.isnan(at_anchor):
@@ -67,6 +67,11 @@ class Region:
     def _near(self) -> float:
         """Squared radius beyond which NaN is too unlikely to be worth a note."""
         return self.dimension + 80.0
+
+    @property
+    def tick(self) -> float:
+        """The step in which lines are scanned. A thinner slice of the region can be missed."""
+        return {1: 0.005, 2: 0.1}.get(self.dimension, 0.5)
 
     def crossings(self, start: Array, direction: Array, ticks: Array) -> tuple[Array, ...]:
         """Where lines start + t * direction enter and leave the region, scanned at the ticks.
@@ -114,7 +119,9 @@ class Region:
             points = np.where(accepted, trial, points)
             stride = np.minimum(stride * np.where(accepted, 1.15, 0.93), 1.0)
             middles += (step >= _CHAIN_STEPS) * points / _CHAIN_STEPS
-        return _clusters(middles)
+        found, unseen = _clusters(middles, hint)
+        self.scattered = unseen > 0.03
+        return found
 
     def answer(
         self, method: str, probability: float, error: float, centre: Array, effort: Effort
@@ -123,12 +130,16 @@ class Region:
         beta = self.side * normal.beta_of(np.array([probability]))
         if self.side < 0 and probability > 0:
             error *= probability / max(1 - probability, 1e-300)
-        converged = self.defined and error <= effort.target_error
+        guided = method in ("importance-sampling", "integration")
+        incomplete = probability == 0 or (guided and self.scattered)
+        converged = self.defined and error <= effort.target_error and not incomplete
         notes = [UNDEFINED] if self.met_undefined else []
         if probability == 0:
             notes.append(f"{method} found no {'failing' if self.side > 0 else 'safe'} point")
+        elif incomplete:
+            notes.append(f"the region has more parts than {method} can be sure to have found")
         elif not converged:
-            notes.append(f"{method} stopped at an error of {error:.1%}")
+            notes.append(f"{method} stopped at an error of {min(error, 9.99):.1%}")
         plane = Plane(
             beta if self.defined else beta * np.nan, -self.side * normal.unit(centre)[:, None]
         )
@@ -137,9 +148,18 @@ class Region:
         )
 
 
-def _clusters(points: Array) -> Array:
-    """The means of groups of points that lie in one direction, nearest group first."""
+def _clusters(points: Array, hint: Array | None) -> tuple[Array, float]:
+    """The means of groups of points that lie in one direction, nearest group first.
+
+    Also the share of the points that stand alone, which estimates the share of groups not seen.
+    """
+    total, sizes = points.shape[1], list[int]()
     centres: list[Array] = []
+    # With many variables the points' directions are mostly noise, but the tangent plane at
+    # FORM's point still tells which belong together.
+    if hint is not None and (behind := hint @ points > 0.98 * (hint @ hint)).any():
+        centres, sizes = [points[:, behind].mean(axis=1)], [behind.sum()]
+        points = points[:, ~behind]
     while points.shape[1] and len(centres) < _MOST_CENTRES:
         directions = normal.unit(points)
         centre = points[:, np.sum(points**2, axis=0).argmin()]
@@ -147,7 +167,10 @@ def _clusters(points: Array) -> Array:
         members[np.sum(points**2, axis=0).argmin()] = True
         members |= normal.unit(points[:, members].mean(axis=1)) @ directions > 0.75
         centres.append(points[:, members].mean(axis=1))
+        sizes.append(members.sum())
         points = points[:, ~members]
     found = np.array(centres).T
     distance = np.sqrt(np.sum(found**2, axis=0))
-    return np.asarray(found[:, distance < distance.min() + 3.0])
+    near = distance < distance.min() + 3.0
+    left = np.sum(np.sqrt(np.sum(points**2, axis=0)) < distance.min() + 3.0)
+    return found[:, near], float(np.sum(np.array(sizes)[near] == 1) + left) / total

@@ -8,7 +8,7 @@ import numpy as np
 from ringrisk.arrays import Array
 from ringrisk.probability import normal
 from ringrisk.probability.planes import Plane
-from ringrisk.probability.problem import Problem
+from ringrisk.probability.problem import Problem, influence_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +73,8 @@ class Reliability(Plane):
 
     @property
     def influence(self) -> dict[str, Array]:
-        """Influence coefficients by name: positive for a strength, negative for a load.
-
-        For correlated variables these follow the variables' own normal scores, so that they do
-        not depend on the order in which the variables are listed.
-        """
-        alpha, factor = self.alpha, self.problem.factor
-        if factor is not None:
-            alpha = normal.unit(np.linalg.pinv(factor).T @ alpha)
+        """Influence coefficients by name: positive for a strength, negative for a load."""
+        alpha = influence_of(self.alpha, self.problem.factor)
         return dict(zip(self.problem.names, alpha, strict=True))
 
     @property

@@ -88,7 +88,7 @@ def directional_sampling(region: Region, effort: Effort, hint: Array | None = No
     """
     dimension = region.dimension
     nearest = 6.0 if hint is None else max(6.0, float(np.linalg.norm(hint)))
-    ticks = np.arange(0.0, np.sqrt(nearest**2 + 3 * dimension + 60) + 0.5, 0.5)
+    ticks = np.arange(0.0, np.sqrt(nearest**2 + 3 * dimension + 60) + region.tick, region.tick)
 
     def draw(count: int) -> tuple[Array, Array]:
         frames = np.linalg.qr(region.rng.standard_normal((count, dimension, dimension)))[0]
@@ -101,4 +101,10 @@ def directional_sampling(region: Region, effort: Effort, hint: Array | None = No
         return pull / np.where(weights > 0, weights, 1.0), weights
 
     frames = Effort(effort.target_error, max(effort.max_samples // (2 * dimension * len(ticks)), 1))
-    return _average(region, "directional-sampling", draw, max(1000 // dimension, 50), frames)
+    return _average(
+        region,
+        "directional-sampling",
+        draw,
+        50 if dimension < 3 else max(1000 // dimension, 50),
+        frames,
+    )

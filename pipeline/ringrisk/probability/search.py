@@ -60,7 +60,7 @@ def tangent_planes(u: Array, margins: Array, gradient: Array) -> tuple[Array, Ar
     """Beta, alpha and steepness of every part. A flat part gets an infinite beta."""
     steepness = length(gradient)
     flat = steepness == 0
-    steepness = np.where(flat, 1.0, steepness)
+    steepness = np.where(flat, 1.0, np.where(np.isinf(steepness), np.nan, steepness))
     with np.errstate(invalid="ignore"):
         alpha = gradient / steepness[:, None]
         beta = margins / steepness - np.einsum("pkn,kn->pn", alpha, u)

@@ -6,18 +6,21 @@ import numpy as np
 
 from ringrisk.arrays import Array, Numbers, random_stream
 from ringrisk.probability import normal
-from ringrisk.probability.planes import Plane, all_fail, any_fails
+from ringrisk.probability.planes import Plane, all_fail, any_fails, shares
 
 
 def component_correlation(components: Plane, shared: Numbers) -> Array:
     """Between components, when each variable has correlation `shared` from one to the next."""
-    correlation = components.alpha.T @ (np.reshape(shared, (-1, 1)) * components.alpha)
+    components.check()
+    correlation = components.alpha.T @ (shares(shared) * components.alpha)
     np.fill_diagonal(correlation, 1.0)
     return np.asarray(correlation)
 
 
 def _significant(beta: Array) -> Array:
     """The components, weakest first, but for those that together add under a millionth."""
+    if np.isnan(beta).any():
+        raise ValueError("a component's beta is NaN")
     order = np.argsort(beta, kind="stable")
     probability = normal.cdf(-beta[order])
     rest = np.cumsum(probability[::-1])[::-1]
@@ -46,7 +49,10 @@ def sample_union(
     kept = _significant(np.asarray(beta, dtype=float))
     if not len(kept):
         return Estimate(0.0, 0.0)
-    beta, correlation = np.asarray(beta, dtype=float)[kept], correlation[np.ix_(kept, kept)]
+    beta, correlation = (
+        np.asarray(beta, dtype=float)[kept],
+        np.asarray(correlation)[np.ix_(kept, kept)],
+    )
     probability = normal.cdf(-beta)
     if probability[0] == 1:
         return Estimate(1.0, 0.0)
@@ -77,6 +83,7 @@ def elementary_bounds(beta: Array) -> tuple[float, float]:
 
 def pair_bounds(first: Numbers, second: Numbers, correlation: Numbers) -> tuple[Array, Array]:
     """Ditlevsen's bounds on two positively correlated components both failing (TNO eq. 2.3.7)."""
+    first, second, correlation = np.broadcast_arrays(first, second, correlation)
     spread = np.sqrt(np.maximum(1 - np.square(correlation), 1e-300))
     one = normal.cdf(-first) * normal.cdf((correlation * first - second) / spread)
     other = normal.cdf(-second) * normal.cdf((correlation * second - first) / spread)
@@ -85,6 +92,7 @@ def pair_bounds(first: Numbers, second: Numbers, correlation: Numbers) -> tuple[
 
 def stevenson_moses(first: Numbers, second: Numbers, correlation: Numbers) -> Array:
     """Two components both failing, with the first held at its mean given failure (eq. 2.3.9)."""
+    first, second, correlation = np.broadcast_arrays(first, second, correlation)
     spread = np.sqrt(np.maximum(1 - np.square(correlation), 1e-300))
     mean = normal.pdf(first) / normal.cdf(-first)
     return np.asarray(normal.cdf(-first) * normal.cdf((correlation * mean - second) / spread))
@@ -92,7 +100,7 @@ def stevenson_moses(first: Numbers, second: Numbers, correlation: Numbers) -> Ar
 
 def ditlevsen_bounds(beta: Array, correlation: Array) -> tuple[float, float]:
     """Bounds from the exact probabilities of pairs (TNO B-87-404, eq. 2.3.14)."""
-    beta = np.asarray(beta, dtype=float)
+    beta, correlation = np.asarray(beta, dtype=float), np.asarray(correlation)
     kept = _significant(beta)
     probability = normal.cdf(-beta)
     lower, upper = 0.0, float(np.delete(probability, kept).sum())
@@ -111,7 +119,9 @@ def combine_pair(
 
     Each variable has correlation `shared` between the two components.
     """
-    rho = np.reshape(shared, (-1, 1))
+    rho = shares(shared)
+    first.check()
+    second.check()
     count = len(first.alpha)
     one = Plane(first.beta, np.vstack([first.alpha, np.zeros_like(first.alpha)]))
     other = Plane(second.beta, np.vstack([rho * second.alpha, np.sqrt(1 - rho**2) * second.alpha]))
@@ -129,7 +139,7 @@ def hohenbichler(components: Plane, shared: Numbers = 1.0) -> Plane:
     if not len(kept):
         return Plane(np.array([np.inf]), np.zeros((len(components.alpha), 1)))
     left = components.take(kept)
-    rho = np.reshape(shared, (-1, 1))
+    rho = shares(shared)
     correlation = component_correlation(left, shared)
     np.fill_diagonal(correlation, -np.inf)
     alive = np.ones(len(kept), dtype=bool)

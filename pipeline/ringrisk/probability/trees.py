@@ -13,8 +13,8 @@ class _Gate:
     branches: tuple["Tree", ...]
 
     def __init__(self, *branches: "Tree") -> None:
-        if not branches:
-            raise ValueError("a gate needs at least one branch")
+        if not branches or not all(isinstance(branch, str | _Gate) for branch in branches):
+            raise ValueError('a gate takes names and gates, as in AnyOf("a", AllOf("b", "c"))')
         object.__setattr__(self, "branches", branches)
 
 

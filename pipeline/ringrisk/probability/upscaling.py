@@ -12,7 +12,7 @@ from scipy.special import logsumexp, owens_t
 
 from ringrisk.arrays import Array, Numbers
 from ringrisk.probability import normal
-from ringrisk.probability.planes import Plane
+from ringrisk.probability.planes import Plane, shares
 
 # The log of the probability that nothing fails, given the reliability index of the own part.
 LogSurvival = Callable[[Array], Array]
@@ -27,10 +27,24 @@ class Upscaled(Plane):
     own: Array
 
 
-def _columns(values: Numbers) -> Array:
-    """One value per variable, or per variable and plane, as a 2-D array."""
-    array = np.asarray(values, dtype=float)
-    return array if array.ndim == 2 else array.reshape(-1, 1)
+def _repeated(plane: Plane, amount: Numbers, name: str, least: float) -> tuple[Plane, Array]:
+    """One plane for each length or count."""
+    plane.check()
+    beta, amounts = np.broadcast_arrays(plane.beta, np.asarray(amount, dtype=float))
+    if not np.all(np.isfinite(amounts) & (amounts >= least)):
+        raise ValueError(f"the {name} must be a finite number, at least {least:g}")
+    return Plane(beta, plane.alpha + np.zeros_like(beta)), amounts
+
+
+def _pattern(correlation_length: Numbers, residual_correlation: Numbers) -> tuple[Array, Array]:
+    """As columns. With an infinite correlation length, all of a variable is shared."""
+    lengths = np.asarray(correlation_length, dtype=float)
+    lengths = lengths if lengths.ndim == 2 else lengths.reshape(-1, 1)
+    residual = np.where(np.isposinf(lengths), 1.0, shares(residual_correlation))
+    lengths = np.where(residual == 1, np.inf, lengths)
+    if not np.all(lengths > 0):
+        raise ValueError("a correlation length must be above 0")
+    return lengths, residual
 
 
 def _integrate(beta: Array, rho: Array, log_survival: LogSurvival) -> Array:
@@ -73,9 +87,8 @@ def _upscale(plane: Plane, residual: Array, log_survival: LogSurvival) -> Upscal
 
 def identical_components(plane: Plane, count: Numbers, shared: Numbers) -> Upscaled:
     """A series of equal components; each variable has correlation `shared` between any two."""
-    if np.any(np.less(count, 1)):
-        raise ValueError("there must be at least one component")
-    return _upscale(plane, _columns(shared), lambda b: count * normal.log_cdf(b))
+    plane, counts = _repeated(plane, count, "count", 1)
+    return _upscale(plane, shares(shared), lambda b: counts * normal.log_cdf(b))
 
 
 def _own_variance(plane: Plane, residual: Array) -> Array:
@@ -90,8 +103,9 @@ def outcrossing(
 
     Each variable has correlation rho + (1 - rho) exp(-(distance / correlation_length)²).
     """
-    residual = _columns(residual_correlation)
-    roughness = np.sum(_own_variance(plane, residual) / _columns(correlation_length) ** 2, axis=0)
+    plane, length = _repeated(plane, length, "length", 0)
+    lengths, residual = _pattern(correlation_length, residual_correlation)
+    roughness = np.sum(_own_variance(plane, residual) / lengths**2, axis=0)
     crossings = length * np.sqrt(2 * roughness) / (2 * np.pi)
 
     def as_printed(b: Array) -> Array:
@@ -119,8 +133,11 @@ def discrete_segments(
     A segment depends on the earlier ones through its neighbour alone. For rare failures this is
     Ditlevsen's upper bound with exact pairs.
     """
-    residual = _columns(residual_correlation)
-    decay = np.exp(-((segment_length / _columns(correlation_length)) ** 2))
+    plane, length = _repeated(plane, length, "length", 0)
+    lengths, residual = _pattern(correlation_length, residual_correlation)
+    if not segment_length > 0:
+        raise ValueError("the segment length must be above 0")
+    decay = np.exp(-((segment_length / lengths) ** 2))
     neighbour = np.sum(_own_variance(plane, residual) * decay, axis=0)
     further = np.maximum(length / segment_length - 1, 0.0)
     slope = np.sqrt(np.maximum(1 - neighbour, 0.0) / (1 + neighbour))
@@ -137,4 +154,4 @@ def discrete_segments(
 
 def dutch_length_factor(length: Numbers, a: float, b: float) -> Numbers:
     """N = 1 + a L / b: a is the sensitive share of the length, b an independent length [m]."""
-    return 1 + a * length / b
+    return np.asarray(1 + a * np.asarray(length) / b)

@@ -100,6 +100,11 @@ def place_surveys(surveys: Sequence[Survey], dike: Centreline) -> Placed:
                 f"{off.max():,.0f} m off the dike or beyond its ends."
             )
         if not mapped and survey.places.chainage is not None:
+            if len(np.unique(end)) > 2 and end.max() < 0.00105 * dike.length:
+                cause = f"its chainages stop at {end.max():g} m, on a dike of {dike.length:.0f} m."
+                faults.add(
+                    source, cause, 'If they are kilometres, add "(km)" to the column\'s name.'
+                )
             given = np.ptp(survey.places.chainage, axis=1)
             if (cut := near & (given - (end - start) > max(0.005 * dike.length, 10.0))).any():
                 warnings.append(

@@ -64,10 +64,10 @@ def solve_cross_sections(
                 f"For {name} in reaches {model.reach_ids(other)}, another method stood in for "
                 f"{options.method}; see reliability_note in the reach table."
             )
-        if not result.converged.all():
+        if (unsure := ~result.converged & np.isfinite(result.beta)).any():
             warnings.append(
                 f"The cross-sections for {name} did not converge in reaches "
-                f"{model.reach_ids(~result.converged)}; see reliability_note in the reach table."
+                f"{model.reach_ids(unsure)}; see reliability_note in the reach table."
             )
     return CrossSections(modes, tuple(warnings))
 

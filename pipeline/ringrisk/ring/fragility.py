@@ -106,7 +106,7 @@ def _chunk(model: RingModel, multipliers: Mapping[str, float] | None) -> Curves:
         result = solve(problem, target_error=0.05, seed=seed, keys=keys, beta_limit=_BETA_LIMIT)
         planes.append(Plane(result.beta, model.on_axes(problem, result.alpha)))
         sampled[row[(result.method != "form") & np.isfinite(result.beta)]] = True
-        unsure[row[~result.converged]] = True
+        unsure[row[~result.converged & ~np.isinf(result.beta)]] = True
     probability = {}
     for name, plane in model.by_mechanism(planes).items():
         chance = np.where(plane.beta > _BETA_LIMIT, 0.0, plane.probability)

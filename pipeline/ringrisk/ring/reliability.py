@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ringrisk.arrays import Array
-from ringrisk.probability import normal
-from ringrisk.probability.problem import correlation_factor
 from ringrisk.probability.upscaling import dutch_length_factor
 from ringrisk.ring.classic import Classic
 from ringrisk.ring.cross_sections import CrossSections
 from ringrisk.ring.fragility import Curves
-from ringrisk.ring.model import LOAD, SCENARIO, RingModel
+from ringrisk.ring.model import RingModel
 from ringrisk.ring.simulated import Simulated
 from ringrisk.ring.single_reaches import SingleReaches
 from ringrisk.study import schema
@@ -75,46 +73,3 @@ class RingReliability:
                 )
                 notes[self.model.section_reach[section]][text] = None
         return ["; ".join(texts) for texts in notes]
-
-    def importance_rows(self) -> list[dict[str, object]]:
-        """Each variable's influence on each reach's cross-section: by mechanism, and on all.
-
-        Design values are those of the mechanism's likeliest mode and scenario.
-        """
-        model = self.model
-        names = (*model.axes, SCENARIO)
-        factor = correlation_factor(names, model.strength.correlations)
-        planes = {**self.classic.cross_section_by_mechanism, "all": self.classic.cross_section}
-        rows: list[dict[str, object]] = []
-        for mechanism, plane in planes.items():
-            alpha = (
-                plane.alpha
-                if factor is None
-                else normal.unit(np.linalg.pinv(factor).T @ plane.alpha)
-            )
-            pairs = zip(model.modes, self.sections.modes, strict=True)
-            results = [result for mode, result in pairs if mode.mechanism.name == mechanism]
-            for i, reach in enumerate(model.reaches):
-                if not np.isfinite(plane.beta[i]):
-                    continue
-                options = [
-                    (r, s) for r in results for s in np.flatnonzero(model.section_reach == i)
-                ]
-                likeliest = min(
-                    options,
-                    key=lambda o: -normal.cdf(-o[0].beta[o[1]]) * model.section_weight[o[1]],
-                    default=None,
-                )
-                for k in np.flatnonzero(np.abs(alpha[:, i]) > 1e-9):
-                    row = {"reach_id": reach.id, "mechanism": mechanism, "variable": names[k]}
-                    row |= {"alpha": alpha[k, i], "importance": alpha[k, i] ** 2}
-                    if likeliest and names[k] != SCENARIO:
-                        result, section = likeliest
-                        row["design_value"] = result.design_values[k, section]
-                        if (
-                            names[k] != LOAD
-                            and not model.strength.variables[names[k]].entry.is_level
-                        ):
-                            row["partial_factor"] = result.partial_factors[k, section]
-                    rows.append(row)
-        return rows

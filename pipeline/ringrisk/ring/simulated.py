@@ -155,8 +155,11 @@ def _doubts(simulated: float, classic: float) -> list[str]:
             f"The ring fails in {min(simulated, 1):.0%} of all years. Check that water levels, "
             "crest levels and polder levels share one datum and unit."
         )
-    if simulated == 0:
-        warnings.append("No simulated ring failed at any water level that the load allows.")
+    if simulated < 1e-9:
+        warnings.append(
+            "The ring next to never fails, which few real dikes achieve. Check that the levels "
+            "share one datum and are in metres."
+        )
     elif not 0.67 < classic / simulated < 2.5:
         warnings.append(
             f"The classic route gives {classic / simulated:.2g} times the simulated probability. "

@@ -17,6 +17,14 @@ _EXPECTED = {
     "dict_type": "a table of keys",
     "list_type": "a list in [ ]; a table that can repeat takes double brackets, as [[survey]]",
 }
+_EXAMPLES = {
+    "format": "format = 1 on the first line",
+    "dike": '[dike] with path = "dike.gpkg"',
+    "load": '[load] with stations = "water_levels.csv"',
+    "level": 'level = { distribution = "gumbel", location = 3.0, scale = 0.3 }',
+    "mechanisms": "[mechanisms.overflow] or [mechanisms.piping]",
+    "duration_hours": "duration_hours = 72",
+}
 
 
 def validate(document: Mapping[str, Any], source: str) -> Settings:
@@ -59,10 +67,12 @@ def _explain(detail: Mapping[str, Any], source: str) -> Fault:
     if kind == "extra_forbidden":
         return Fault(place, "there is no such key.", suggestion(str(path[-1]), _keys_beside(path)))
     if kind == "missing":
-        mend = "Add format = 1 as the first line." if path == ("format",) else "Add it."
+        mend = f"Add it, such as: {_EXAMPLES[path[-1]]}" if path[-1] in _EXAMPLES else "Add it."
         return Fault(place, "this is missing.", mend)
     if path == ("format",):
         return Fault(place, f"format {given!r} is unknown.", "This ringrisk reads format = 1.")
+    if kind == "model_type" and path[-1] in _EXAMPLES:
+        return Fault(place, f"{given!r} cannot be used.", f"Write it as: {_EXAMPLES[path[-1]]}")
     shown = "this" if isinstance(given, dict | list) else repr(given)
     wanted = f"It must be {_EXPECTED[kind]}" if kind in _EXPECTED else detail["msg"]
     return Fault(place, f"{shown} cannot be used.", wanted.replace("Input should", "It must") + ".")
