@@ -136,3 +136,15 @@ def test_a_terrain_too_coarse_to_keep_the_polder_whole_is_pointed_out(study):
     assert "the ring falls into parts" in " ".join(
         study.prepare(GUMBEL, OVERFLOW, CREST, FLOOD).warnings
     )
+
+
+def test_a_breach_does_not_depend_on_how_the_dike_cuts_the_mesh(study):
+    turn = np.radians(np.arange(0, 361, 3))
+    study.dike(1500 + 1450 * np.column_stack([np.cos(turn), np.sin(turn)]))
+    from_middle = np.hypot(*(20 * np.indices((150, 150)) + 10 - 1500))
+    study.raster("terrain.tif", np.clip((from_middle - 1420) / 5, 0, 4), 20.0, (X, Y + 3000))
+    flood = FLOOD.replace("12", "2") + "cell_size = 120\nbreach_places = 12"
+    floods = study.run(GUMBEL, OVERFLOW, CREST, flood).table("floods")
+    widths = floods.loc[floods.groupby("chainage").level.idxmin()].breach_width
+    assert len(widths) == 12
+    assert widths.max() < 1.15 * widths.min()

@@ -17,6 +17,9 @@ _F1, _F2, _CRITICAL_VELOCITY = 1.3, 0.04, 0.2
 INITIAL_WIDTH = 10.0
 WIDEST = 2000.0
 _BEHIND = 150.0
+# The water goes in this many mesh cells beyond the toe. A cell that the dike cuts through has
+# narrow edges, and would choke the breach.
+_CELLS_INLAND = 1.25
 _CREST_WITHIN = 30.0  # [m] how far the terrain's crest may lie from the centreline
 
 
@@ -42,7 +45,8 @@ def land_behind(polder: Polder, dike: Centreline, chainage: float) -> Landing:
     The lower quartile of the ground on the way leaves out the dike itself, and a lone ditch.
     """
     terrain, grid = polder.terrain, polder.terrain.grid
-    distance = np.arange(0.0, max(_BEHIND, 2 * grid.cell) + 1, grid.cell / 2)
+    near, inland = max(_BEHIND, 2 * grid.cell), _CELLS_INLAND * polder.mesh.cell
+    distance = np.arange(0.0, near + inland + 1, grid.cell / 2)
     point = dike.position(chainage)
     rows, columns = grid.cells_at(point + distance[:, None] * dike.inward(chainage))
     inside = np.flatnonzero(terrain.inside[rows, columns])
@@ -57,12 +61,14 @@ def land_behind(polder: Polder, dike: Centreline, chainage: float) -> Landing:
     ground = terrain.ground[rows, columns]
     crest = int(ground[distance <= max(_CREST_WITHIN, distance[0])].argmax())
     banks = np.flatnonzero(ground[crest:] > np.minimum.accumulate(ground[crest:]) + BANK)
-    ground = ground[crest : crest + banks[0] if len(banks) else None]
-    level = float(np.quantile(ground, 0.25, method="lower"))
-    first = crest + int(np.argmax(ground <= level + 0.25))
-    at = rows[first], columns[first]
-    resolved = polder.threshold[at] + polder.mesh.datum < terrain.ground[at] + BANK
-    return Landing(level, int(polder.owner[at]), bool(resolved))
+    walk = slice(crest, crest + banks[0] if len(banks) else None)
+    at, ground, distance = (rows[walk], columns[walk]), ground[walk], distance[walk]
+    level = float(np.quantile(ground[distance <= max(near, distance[0])], 0.25, method="lower"))
+    toe = int(np.argmax(ground <= level + 0.25))
+    resolved = polder.threshold[at] + polder.mesh.datum < ground + BANK
+    fit = resolved & (ground <= level + BANK / 2) & (distance <= distance[toe] + inland)
+    chosen = int(np.flatnonzero(fit).max(initial=toe))
+    return Landing(level, int(polder.owner[at][chosen]), bool(resolved[chosen]))
 
 
 def breach_at(polder: Polder, dike: Centreline, chainage: float) -> Breach:

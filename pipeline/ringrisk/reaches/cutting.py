@@ -14,7 +14,7 @@ from ringrisk.reaches.surveys import Placed, ScenarioSet, Survey, place_surveys
 from ringrisk.study import schema
 from ringrisk.study.variables import Variable
 
-MOST_REACHES = 5000
+MOST_REACHES = 3000
 
 
 @dataclass(frozen=True)

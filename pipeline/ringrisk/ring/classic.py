@@ -51,17 +51,21 @@ def classic_route(
         {n: model.by_reach(plane) for n, plane in model.by_mechanism([*sections.modes]).items()},
         reach,
         np.array([plane.probability for plane in lengthened]),
-        series.sample_union(beta, correlation, seed=model.seed),
+        _union(beta, correlation, model.seed),
         {
-            name: series.sample_union(
-                *_components(model, [plane]), target_error=0.01, seed=model.seed
-            ).probability
+            name: _union(*_components(model, [plane]), model.seed).probability
             for name, plane in by_mechanism.items()
         },
         float(series.hohenbichler(reach, shared).probability[0]),
         series.elementary_bounds(reach.beta),
         series.ditlevsen_bounds(beta, correlation),
     )
+
+
+def _union(beta: Array, correlation: Array, seed: int) -> series.Estimate:
+    """A sample costs the square of the number of components, so many get fewer samples."""
+    affordable = int(np.clip(2e10 / len(beta) ** 2, 8000, 400_000))
+    return series.sample_union(beta, correlation, max_samples=affordable, seed=seed)
 
 
 def _components(model: RingModel, mechanisms: list[Plane]) -> tuple[Array, Array]:
