@@ -145,6 +145,6 @@ def test_a_breach_does_not_depend_on_how_the_dike_cuts_the_mesh(study):
     study.raster("terrain.tif", np.clip((from_middle - 1420) / 5, 0, 4), 20.0, (X, Y + 3000))
     flood = FLOOD.replace("12", "2") + "cell_size = 120\nbreach_places = 12"
     floods = study.run(GUMBEL, OVERFLOW, CREST, flood).table("floods")
-    widths = floods.loc[floods.groupby("chainage").level.idxmin()].breach_width
+    widths = floods.loc[floods.groupby("chainage")["level"].idxmin()].breach_width
     assert len(widths) == 12
     assert widths.max() < 1.15 * widths.min()
