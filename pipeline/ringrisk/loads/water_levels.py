@@ -33,14 +33,14 @@ class WaterLevels:
 
     def along(self, chainage: Array, dike: Centreline) -> "LocalLevel":
         """Linear between neighbouring stations, but never across an unloaded trajectory."""
-        turns = [-dike.length, 0.0, dike.length] if dike.closed else [0.0]
+        turns = dike.turns
         places = np.concatenate([[-np.inf], *(self.chainage + turn for turn in turns), [np.inf]])
         after = np.searchsorted(places, chainage, side="right")
         ends = np.array([places[after - 1], places[after]])
         distance = np.abs(ends - chainage)
         blocked = np.isinf(distance)
         for dry in (t for t in dike.trajectories if not t.loaded):
-            for middle in (dry.start + dry.end) / 2 + np.array(turns):
+            for middle in (dry.start + dry.end) / 2 + turns:
                 blocked |= (ends - middle) * (chainage - middle) < 0
         with np.errstate(invalid="ignore"):
             weight = np.where(blocked.any(axis=0), blocked[0], distance[0] / distance.sum(axis=0))

@@ -40,11 +40,7 @@ def from_table(places: Places, dike: Centreline) -> tuple[list[float], list[str]
             raise refuse(f"{places.source}, row {row}", cause, "Let the reaches join end to end.")
     start, end = spans[0, 0], spans[-1, 1]
     misfit = abs(end - dike.length)
-    if (
-        abs(start) > SAME_PLACE
-        or misfit > max(0.005 * dike.length, 10.0)
-        or spans[-1, 0] >= dike.length
-    ):
+    if abs(start) > SAME_PLACE or misfit > dike.slack or spans[-1, 0] >= dike.length:
         cause = (
             f"the reaches run from {start:g} to {end:g} m, the dike from 0 to {dike.length:.1f} m."
         )
@@ -78,7 +74,7 @@ def from_surveys(
     for name, measured in sorted(placed.measurements.items()):
         long = measured.end - measured.start >= min_length
         edges = _add(edges, np.unique([measured.start[long], measured.end[long]]), dike)
-        stood_for = [each for each in placed.scenario_sets if name in set().union(*each.values)]
+        stood_for = [each for each in placed.scenario_sets if name in each.variables]
         coverage += [
             (edge, measured)
             for edge in _covered_runs(measured, dike, min_length).ravel()
@@ -104,7 +100,7 @@ def from_surveys(
 
 def _covered_runs(measured: Measurements, dike: Centreline, min_length: float) -> Array:
     """The stretches (n, 2) that measurements count for, bridging gaps too short to be a reach."""
-    turns = np.array([[-dike.length], [0.0], [dike.length]] if dike.closed else [[0.0]])
+    turns = dike.turns[:, None]
     low = (measured.start - measured.max_distance + turns).ravel()
     high = (measured.end + measured.max_distance + turns).ravel()
     order = np.argsort(low)

@@ -50,6 +50,16 @@ class Centreline:
         return self.length if self.closed else None
 
     @property
+    def turns(self) -> Array:
+        """What to add to a chainage to get the same place a round earlier, now, and a round on."""
+        return np.array([-self.length, 0.0, self.length] if self.closed else [0.0])
+
+    @property
+    def slack(self) -> float:
+        """How far [m] the chainage in a user's table may miss the dike's measured length."""
+        return max(0.005 * self.length, 10.0)
+
+    @property
     def area(self) -> shapely.Geometry:
         return shapely.make_valid(shapely.Polygon(self.points))
 
@@ -79,8 +89,7 @@ class Centreline:
 
     def distance(self, chainage: Numbers, start: Numbers, end: Numbers) -> Array:
         """Along the dike, the short way round, from a place to a stretch."""
-        turns = (-self.length, 0.0, self.length) if self.closed else (0.0,)
-        gaps = [np.maximum(start - (chainage + turn), chainage + turn - end) for turn in turns]
+        gaps = [np.maximum(start - (chainage + turn), chainage + turn - end) for turn in self.turns]
         return np.asarray(np.maximum(np.min(gaps, axis=0), 0.0))
 
     def trajectory_at(self, chainage: float) -> Trajectory:

@@ -64,6 +64,10 @@ class ScenarioSet:
     probabilities: tuple[float, ...]
     values: tuple[Mapping[str, float], ...]
 
+    @property
+    def variables(self) -> set[str]:
+        return {name for values in self.values for name in values}
+
 
 @dataclass(frozen=True)
 class Placed:
@@ -73,8 +77,7 @@ class Placed:
 
     @property
     def variables(self) -> set[str]:
-        in_sets = (values for each in self.scenario_sets for values in each.values)
-        return set(self.measurements).union(*in_sets)
+        return set(self.measurements).union(*(each.variables for each in self.scenario_sets))
 
 
 def place_surveys(surveys: Sequence[Survey], dike: Centreline) -> Placed:
@@ -106,7 +109,7 @@ def place_surveys(surveys: Sequence[Survey], dike: Centreline) -> Placed:
                     source, cause, 'If they are kilometres, add "(km)" to the column\'s name.'
                 )
             given = np.ptp(survey.places.chainage, axis=1)
-            if (cut := near & (given - (end - start) > max(0.005 * dike.length, 10.0))).any():
+            if (cut := near & (given - (end - start) > dike.slack)).any():
                 warnings.append(
                     f"{source}: rows {number_ranges(rows[cut])} were cut off at chainage 0 or "
                     f"{dike.length:.0f}. On a ring, split a stretch that runs across zero."
@@ -187,11 +190,11 @@ def _stand_for(
 ) -> ScenarioSet:
     """Stretches a set halfway to the next word on its variables, or as far as it counts."""
     others = [(other.start, other.end) for other, _ in sets if other is not one]
-    for name in set().union(*one.values) & set(measurements):
+    for name in one.variables & set(measurements):
         others += zip(measurements[name].start, measurements[name].end, strict=True)
     start, end = np.reshape(others, (-1, 2)).T
     if dike.closed:
-        turns = np.array([[-dike.length], [0.0], [dike.length]])
+        turns = dike.turns[:, None]
         start = np.append(start + turns, one.start + dike.length)
         end = np.append(end + turns, one.end - dike.length)
     apart = 0.0 if one.end > one.start else 0.01

@@ -29,10 +29,9 @@ class Classic:
 def classic_route(
     model: RingModel, sections: CrossSections, segment_length: float | None
 ) -> Classic:
-    variables = [model.strength.variables[name] for name in model.axes[:-1]]
     pattern = (
-        np.array([*(v.correlation_length for v in variables), np.inf]),
-        np.array([*(v.residual_correlation for v in variables), 1.0]),
+        np.array([*(v.correlation_length for v in model.uncertain), np.inf]),
+        np.array([*(v.residual_correlation for v in model.uncertain), 1.0]),
     )
     lengthened = []
     for mode in sections.modes:

@@ -13,11 +13,12 @@ from ringrisk.messages import number_ranges, refuse
 from ringrisk.probability import normal
 from ringrisk.probability.distributions import Distribution
 from ringrisk.probability.planes import Plane, any_fails, mixture
-from ringrisk.probability.problem import Problem, Variables
+from ringrisk.probability.problem import Problem, Variables, correlation_factor
 from ringrisk.probability.trees import cut_sets
 from ringrisk.reaches.centreline import Centreline
 from ringrisk.reaches.cutting import Reach
 from ringrisk.study.strength import Strength
+from ringrisk.study.variables import Variable
 
 LOAD = "water_level"
 SCENARIO = "subsoil_scenario"
@@ -56,9 +57,18 @@ class RingModel:
         return tuple(Mode(m, events) for m in mechanisms for events in cut_sets(m.tree))
 
     @cached_property
+    def uncertain(self) -> tuple[Variable, ...]:
+        return tuple(v for v in self.strength.variables.values() if not v.is_fixed)
+
+    @cached_property
+    def factor(self) -> Array | None:
+        """Turns the uncertain variables' independent scores into their correlated ones."""
+        return correlation_factor(self.axes[:-1], self.strength.correlations)
+
+    @cached_property
     def axes(self) -> tuple[str, ...]:
         """The uncertain variables, and last the load."""
-        return (*(n for n, v in self.strength.variables.items() if not v.is_fixed), LOAD)
+        return (*(variable.name for variable in self.uncertain), LOAD)
 
     @cached_property
     def section_reach(self) -> Array:
@@ -75,6 +85,10 @@ class RingModel:
     @cached_property
     def section_length(self) -> Array:
         return np.array([reach.length for reach in self.reaches])[self.section_reach]
+
+    @cached_property
+    def section_middle(self) -> Array:
+        return np.array([reach.middle for reach in self.reaches])[self.section_reach]
 
     @cached_property
     def means(self) -> dict[str, Array]:
@@ -96,8 +110,7 @@ class RingModel:
         }
 
     def load_at_middle(self) -> Distribution:
-        middle = np.array([reach.middle for reach in self.reaches])
-        return self.water.along(middle[self.section_reach], self.dike)
+        return self.water.along(self.section_middle, self.dike)
 
     def problem(self, mode: Mode, variables: Mapping[str, Distribution | Numbers]) -> Problem:
         # Correlated partners come along, so that an axis means the same in every mode.

@@ -14,7 +14,7 @@ from ringrisk.arrays import Array
 from ringrisk.loads.water_levels import LocalLevel
 from ringrisk.probability.distributions import Distribution
 from ringrisk.probability.fields import field_basis
-from ringrisk.probability.problem import Variables, correlation_factor
+from ringrisk.probability.problem import Variables
 from ringrisk.ring.cross_sections import CrossSections
 from ringrisk.ring.model import RingModel
 
@@ -122,7 +122,7 @@ class Sampler:
         return ratio
 
     def _correlated(self, independent: list[Array]) -> list[Array]:
-        factor = correlation_factor(self.model.axes[:-1], self.model.strength.correlations)
+        factor = self.model.factor
         if factor is None:
             return independent
         terms = ([f * u for f, u in zip(row, independent, strict=True) if f] for row in factor)
@@ -187,7 +187,7 @@ def make_sampler(
             variable.residual_correlation,
             model.dike.period,
         )
-        for variable in (model.strength.variables[name] for name in model.axes[:-1])
+        for variable in model.uncertain
     )
     return Sampler(
         model,

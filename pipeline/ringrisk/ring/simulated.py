@@ -94,8 +94,7 @@ def simulated_route(
 
 
 def _spacing(model: RingModel, options: schema.Simulation) -> tuple[float, list[str]]:
-    variables = [model.strength.variables[name] for name in model.axes[:-1]]
-    lengths = [v.correlation_length for v in variables if v.residual_correlation < 1]
+    lengths = [v.correlation_length for v in model.uncertain if v.residual_correlation < 1]
     fine = min(lengths, default=np.inf) / _POINTS_PER_CORRELATION_LENGTH
     coarsest = float(model.section_length.sum()) / _MOST_POINTS
     spacing = options.spacing or max(min(fine, _WIDEST_SPACING), coarsest)

@@ -110,7 +110,7 @@ def _chance_of_water(polder: Polder, site: Site, outcomes: Sequence[Outcome]) ->
     A cell that only the higher of two floods reaches gets wet at the level that its depth points
     to, if the water inside keeps pace with the level outside as it does where both floods come.
     """
-    mass = site.mass.sum(axis=0)
+    mass = site.mass_by_level
     exceeded = np.cumsum(mass[::-1])[::-1] - mass / 2
     depth = polder.depths(outcomes[0].flood.peak)
     chance = site.probability * (depth > 0)

@@ -81,9 +81,9 @@ def _overfilled(model: RingModel, polder: Polder, floods: Sequence[WeightedFlood
     """The ring is a wall to the solver. Says so where water would really run out over it."""
     if "crest_level" not in model.means:
         return []
-    middle = np.array([reach.middle for reach in model.reaches])[model.section_reach]
+    middle = model.section_middle
     cells = [land_behind(polder, model.dike, at).cell for at in middle]
-    outside, offset = model.water.along(middle, model.dike), model.means["level_offset"]
+    outside, offset = model.load_at_middle(), model.means["level_offset"]
     over = []
     for each in floods:
         at_site = np.abs(middle - each.site.chainage).argmin()

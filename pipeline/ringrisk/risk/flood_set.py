@@ -95,7 +95,7 @@ def _doubts(
     measures = [np.array([[o.loss, o.area] for o in each]) for each in outcomes]
     expected = np.sum(
         [
-            site.mass.sum(axis=0) @ level_weights(site, each).T @ measure
+            site.mass_by_level @ level_weights(site, each).T @ measure
             for site, each, measure in zip(sites, outcomes, measures, strict=True)
         ],
         axis=0,
@@ -111,7 +111,7 @@ def _doubts(
         jumps = (unexplained * gaps / np.maximum(expected, 1e-300)).max(axis=1)
         for low, high, jump in zip(each, each[1:], jumps, strict=False):
             within = (site.levels >= low.level) & (site.levels < high.level)
-            mass = site.mass.sum(axis=0)[within]
+            mass = site.mass_by_level[within]
             if mass.sum() > 0:
                 centre = float(np.average(site.levels[within], weights=mass))
                 split = (centre + (low.level + high.level) / 2) / 2
@@ -131,9 +131,7 @@ def place_error(
         np.interp(site.levels, [o.level for o in each], [o.loss for o in each])
         for site, each in zip(sites, outcomes, strict=True)
     ]
-    parts = np.array(
-        [site.mass.sum(axis=0) @ loss for site, loss in zip(sites, losses, strict=True)]
-    )
+    parts = np.array([site.mass_by_level @ loss for site, loss in zip(sites, losses, strict=True)])
     mean = parts / [site.probability for site in sites]
     errors = []
     for i, site in enumerate(sites):

@@ -1,6 +1,7 @@
 """Groups the simulated breaches by place, so that a few breach sites can stand for all."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,9 +35,13 @@ class Site:
     def probability(self) -> float:
         return float(self.mass.sum())
 
+    @cached_property
+    def mass_by_level(self) -> Array:
+        return np.asarray(self.mass.sum(axis=0))
+
     def level_at(self, share: float) -> float:
         """The peak level that this share of the site's floods stays under."""
-        index = np.searchsorted(np.cumsum(self.mass.sum(axis=0)), share * self.probability)
+        index = np.searchsorted(np.cumsum(self.mass_by_level), share * self.probability)
         return float(self.levels[min(int(index), len(self.levels) - 1)])
 
 
