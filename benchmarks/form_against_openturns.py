@@ -14,6 +14,8 @@ import openturns as ot
 from ringrisk.probability import Problem, distribution, solve
 
 SECTIONS = 10_000
+# In each round OpenTURNS solves all sections once, and ringrisk once in every turn.
+ROUNDS, TURNS = 5, 40
 # The loosest power of ten at which its betas stay within 0.002.
 PEER_TOLERANCE = 1e-3
 # Lognormal variables: range of the mean over the sections, and coefficient of variation.
@@ -36,13 +38,18 @@ def sellmeijer(x):
     return x.model * head * np.tan(x.theta * (np.pi / 180)) - (x.level - 0.3 * x.cover)
 
 
+def unrecordable(x):
+    """Asking for floats stops the recording, so the gradients come from differences."""
+    np.asarray(x.level, dtype=float)
+    return sellmeijer(x)
+
+
 def with_ringrisk(limit_state, means, levels):
     variables = {
         name: distribution("lognormal", mean=means[name], cov=cov)
         for name, (_, _, cov) in VARIABLES.items()
     }
-    result = solve(Problem(limit_state, {**variables, "level": levels}))
-    return result.beta, int(np.sum(result.method != "form"))
+    return solve(Problem(limit_state, {**variables, "level": levels}))
 
 
 def compiled_limit_state():
@@ -60,11 +67,12 @@ def compiled_limit_state():
     return ot.SymbolicFunction(inputs, [margin])
 
 
-def with_openturns(function, optimiser, means, levels):
+def with_openturns(function, means, levels):
     count = len(VARIABLES)
     parameters = np.column_stack([*means.values(), levels]).tolist()
     frozen = ot.Indices(list(range(count, 2 * count + 1)))
     origin, betas = ot.Point(count), []
+    optimiser = ot.AbdoRackwitz()
     optimiser.setStartingPoint(origin)
     optimiser.setCheckStatus(False)
     optimiser.setMaximumAbsoluteError(PEER_TOLERANCE)
@@ -81,25 +89,10 @@ def with_openturns(function, optimiser, means, levels):
     return np.array(betas)
 
 
-def fastest(work, repeats):
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        outcome = work()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds), outcome
-
-
-def time_in_limit_state(means, levels):
-    spent = []
-
-    def timed(x):
-        seconds, margin = fastest(partial(sellmeijer, x), 1)
-        spent.append(seconds)
-        return margin
-
-    with_ringrisk(timed, means, levels)
-    return sum(spent)
+def timed(work):
+    start = time.perf_counter()
+    outcome = work()
+    return time.perf_counter() - start, outcome
 
 
 def main():
@@ -108,18 +101,23 @@ def main():
     means = {name: rng.uniform(low, high, SECTIONS) for name, (low, high, _) in VARIABLES.items()}
     levels = rng.uniform(3, 8, SECTIONS)
     function = compiled_limit_state()
-    ours, (betas, sampled) = fastest(lambda: with_ringrisk(sellmeijer, means, levels), 5)
-    print(f"ringrisk: {SECTIONS / ours:,.0f} solves/s; {sampled} fell back on sampling")
-    print(f"  beta runs from {betas.min():.1f} to {betas.max():.1f}")
-    print(
-        f"  the limit state alone would allow {SECTIONS / time_in_limit_state(means, levels):,.0f}"
-    )
-    for optimiser in (ot.AbdoRackwitz(), ot.Cobyla()):
-        theirs, peer = fastest(partial(with_openturns, function, optimiser, means, levels), 2)
+    first, _ = timed(partial(with_ringrisk, sellmeijer, means, levels))
+    print(f"ringrisk's first call, which loads or compiles its kernels, takes {first:.2f} s")
+    for label, limit_state in (("recorded", sellmeijer), ("by differences", unrecordable)):
+        # In short turns, so that a busy spell of the machine hits both alike.
+        ours, theirs, betas = 0.0, 0.0, np.empty(SECTIONS)
+        for share in np.array_split(np.arange(SECTIONS), TURNS) * ROUNDS:
+            seconds, result = timed(partial(with_ringrisk, limit_state, means, levels))
+            ours += seconds / (TURNS * ROUNDS)
+            some = {name: values[share] for name, values in means.items()}
+            seconds, betas[share] = timed(partial(with_openturns, function, some, levels[share]))
+            theirs += seconds / ROUNDS
         print(
-            f"OpenTURNS {ot.__version__}, {optimiser.getClassName()}: "
-            f"{SECTIONS / theirs:,.0f} solves/s; "
-            f"ratio {theirs / ours:.0f}; betas within {np.abs(betas - peer).max():.4f}"
+            f"ringrisk, {label}: {SECTIONS / ours:,.0f} solves/s; "
+            f"OpenTURNS {ot.__version__}: {SECTIONS / theirs:,.0f}; ratio {theirs / ours:.0f}; "
+            f"betas from {betas.min():.1f} to {betas.max():.1f} agree within "
+            f"{np.abs(result.beta - betas).max():.4f}; "
+            f"{np.sum(result.method != 'form')} fell back on sampling"
         )
 
 

@@ -88,6 +88,14 @@ def test_awkward_limit_states(case, names, method):
 
 
 @pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_limit_states_that_cannot_be_recorded(case):
+    limit_state, expected = AWKWARD[case]
+    result = solve(standard(lambda x: limit_state(x).astype(float), "abc"))
+    assert result.probability == pytest.approx(expected, rel=0.08, abs=0)
+    assert result.converged.all()
+
+
+@pytest.mark.parametrize("case", AWKWARD)
 def test_directional_sampling_of_awkward_limit_states(case):
     limit_state, expected = AWKWARD[case]
     result = solve(standard(limit_state, "abc"), "directional-sampling")
@@ -286,8 +294,9 @@ def test_a_thin_slice_of_failure(method):
     assert solve(problem, method).probability == pytest.approx(exact, rel=0.06)
 
 
-def test_the_edge_of_an_undefined_region_is_no_root():
-    assert solve(standard(lambda x: np.sqrt(2 - x.a) + 1)).probability[0] == 0
+@pytest.mark.parametrize("margin_at_edge", [0, 1])
+def test_the_edge_of_an_undefined_region_is_no_root(margin_at_edge):
+    assert solve(standard(lambda x: np.sqrt(2 - x.a) + margin_at_edge)).probability[0] == 0
 
 
 def test_an_undefined_branch_does_not_hide_a_failing_one():

@@ -6,10 +6,11 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.probability import normal
+from ringrisk.probability.corners import corner_multipliers
 from ringrisk.probability.planes import Plane, all_fail
 from ringrisk.probability.problem import Problem
 from ringrisk.probability.result import Reliability
-from ringrisk.probability.search import length, nearest_corner, tangent_planes
+from ringrisk.probability.search import length, tangent_planes
 
 # Wide enough to see past the kinks of a table.
 _CURVATURE_STEP = 0.1
@@ -28,7 +29,9 @@ def mean_value(problem: Problem) -> Reliability:
         gradient = np.where(np.isinf(margins[:, :1]), 0.0, margins[:, 1:] - margins[:, :1]) / 1e-6
     if problem.factor is not None:
         gradient = np.einsum("ki,pkn->pin", problem.factor, gradient)
-    beta, alpha, _ = tangent_planes(np.zeros(gradient.shape[1:]), margins[:, 0], gradient)
+    beta, alpha, _ = tangent_planes(
+        np.zeros(gradient.shape[1:]), np.hstack([margins[:, :1], gradient])
+    )
     flat = (np.isinf(beta) & np.isfinite(margins[:, 0])).all(axis=0) & (problem.dimension > 0)
     usable = np.asarray(~np.isnan(beta).any(axis=0) & ~flat)
     sound = usable & ~(np.isposinf(beta).any(axis=0) & (problem.dimension > 0))
@@ -53,7 +56,7 @@ def second_order(first: Reliability) -> Reliability:
     if not len(smooth) or not first.problem.dimension:
         return result
     problem, point = first.problem.take(smooth), first.point[:, smooth]
-    beta, alpha, steepness = tangent_planes(point, *problem.linearise(point))
+    beta, alpha, steepness = tangent_planes(point, problem.tangents(point))
     # With the origin failing, the correction applies to the safe region.
     safe_origin = problem.margin(np.zeros_like(point)) >= 0
     side = np.where(safe_origin, 1.0, -1.0)
@@ -61,7 +64,9 @@ def second_order(first: Reliability) -> Reliability:
     radius = length(point)
     weight = side * governing
     if len(beta) > 1:
-        shares = nearest_corner(beta, alpha)[1] / np.maximum(radius, 1e-9)
+        multipliers = np.empty(beta.shape)
+        corner_multipliers(beta.copy(), alpha.copy(), multipliers)
+        shares = np.nan_to_num(multipliers) / np.maximum(radius, 1e-9)
         weight = np.where(safe_origin & (radius > 1e-6), shares, weight)
 
     def blend(u: Array) -> Array:

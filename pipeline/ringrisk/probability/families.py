@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,25 @@ _NOT_NEGATIVE = ("std", "cov", "log_std", "threshold")
 
 
 def _require(condition: Any, message: str) -> None:
-    if not np.all(condition):
+    if not np.asarray(condition).all():
         raise ValueError(message)
 
 
 def _relative_spread(mean: Numbers, std: Numbers) -> Array:
     """Of a variable that cannot be negative. With mean zero it is always zero."""
+    if np.all(np.greater(mean, 0)):
+        return np.asarray(std / mean)
     _require(np.greater_equal(mean, 0), "the mean lies below the lowest possible value")
     return np.asarray(np.greater(mean, 0) * std / np.where(np.greater(mean, 0), mean, 1.0))
 
 
 def _lognormal(mean: Numbers, std: Numbers, shift: Numbers = 0.0) -> d.Distribution:
-    variance = np.log1p(_relative_spread(mean - shift, std) ** 2)
-    return d.Lognormal(shift, (mean - shift) * np.exp(-variance / 2), np.sqrt(variance))
+    return _lognormal_by_cov(mean - shift, _relative_spread(mean - shift, std), shift)
+
+
+def _lognormal_by_cov(mean: Numbers, cov: Numbers, shift: Numbers = 0.0) -> d.Distribution:
+    variance = np.log1p(cov**2)
+    return d.Lognormal(shift, mean * np.exp(-variance / 2), np.sqrt(variance))
 
 
 def _uniform(lower: Numbers, upper: Numbers) -> d.Distribution:
@@ -151,6 +158,7 @@ FAMILIES: dict[str, tuple[Builder, ...]] = {
 }
 
 
+@cache
 def parameter_sets(family: str) -> list[dict[str, bool]]:
     """The ways to give a family: for each, its keys and whether they are required."""
     return [
@@ -182,6 +190,9 @@ def distribution(family: str, **parameters: Any) -> d.Distribution:
     sizes = {value.size for key, value in given.items() if key not in ("values", "exceedance")}
     _require(len(sizes - {1}) <= 1, f"the parameters need one length, not {sorted(sizes)}")
     lowest, highest = given.pop("min", None), given.pop("max", None)
+    if family == "lognormal" and set(given) == {"mean", "cov"} and np.all(given["mean"] > 0):
+        # The commonest case. A batch then keeps one shape, if it has one cov.
+        return _truncate(_lognormal_by_cov(**given), lowest, highest)
     if "cov" in given and "mean" in given:
         _require("std" not in given, "std and cov both give the spread; keep one")
         given["std"] = np.asarray(given.pop("cov") * np.abs(given["mean"]))

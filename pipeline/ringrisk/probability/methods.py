@@ -77,8 +77,8 @@ def solve(
         raise ValueError(f'there is no method "{method}". {suggestion(method, get_args(Method))}')
     if target_error <= 0 or max_samples < 1:
         raise ValueError("target_error and max_samples must be above 0")
-    problem.check_elementwise()
     if method == "mean-value":
+        problem.check_elementwise()
         return mean_value(problem)
     result = form(problem, beta_limit)
     if not problem.dimension:

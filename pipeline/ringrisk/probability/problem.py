@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ringrisk.probability.distributions import Distribution, Fixed
 
 Correlations = Mapping[tuple[str, str], float]
 # Wide enough for a limit state that comes from an iteration with six good digits.
-_DIFFERENCE = 1e-4
+DIFFERENCE = 1e-4
 # Numbers per call of a limit state: its temporary arrays then stay in the processor's cache.
 _CACHE_BLOCK = 9000
 
@@ -67,8 +67,31 @@ def highest(margins: Array) -> Array:
     return np.asarray(np.where(known > 0, known, margins.max(axis=0)))
 
 
+def axis_points(dimension: int, radius: Array) -> Array:
+    return np.asarray(np.hstack([np.eye(dimension), -np.eye(dimension)])[..., None] * radius)
+
+
 def _part(values: Array, block: slice) -> Array:
     return np.asarray(values[block]) if values.size > 1 else values
+
+
+class Surface(Protocol):
+    """What FORM asks of a batch of problems. `Problem` documents the members."""
+
+    @property
+    def dimension(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def part_count(self) -> int: ...
+    @property
+    def factor(self) -> Array | None: ...
+    def take(self, index: Array) -> Self: ...
+    def part(self, number: int) -> Self: ...
+    def margins(self, u: Array) -> Array: ...
+    def margin(self, u: Array) -> Array: ...
+    def on_axes(self, radius: Array) -> Array: ...
+    def tangents(self, u: Array) -> Array: ...
 
 
 class Problem:
@@ -107,6 +130,10 @@ class Problem:
     def dimension(self) -> int:
         return len(self.names)
 
+    @property
+    def part_count(self) -> int:
+        return len(self.parts)
+
     def take(self, index: Array) -> Self:
         """Some problems of the batch."""
         taken = copy(self)
@@ -124,6 +151,9 @@ class Problem:
         changed = copy(self)
         changed.parts = parts
         return changed
+
+    def part(self, number: int) -> Self:
+        return self.with_parts(self.parts[number])
 
     def with_constant(self, name: str, value: Array) -> Self:
         """With a variable that is correlated with no other held at a value."""
@@ -194,15 +224,25 @@ class Problem:
             self._evaluate(values, margins[..., block])
         return margins
 
-    def linearise(self, u: Array) -> tuple[Array, Array]:
-        """Margins (parts, size) and their gradients (parts, dimension, size) at u."""
+    def on_axes(self, radius: Array) -> Array:
+        """Margins (2 * dimension, size) of the first part: up every axis, then down every axis."""
+        if self.factor is not None:
+            return np.asarray(self.margins(axis_points(self.dimension, radius))[0])
+        origin = np.zeros((self.dimension, self.size))
+        centre = self._at(origin)
+        return np.vstack(
+            [self.along_axes(centre, self._at(origin + r))[0, 1:] for r in (radius, -radius)]
+        )
+
+    def tangents(self, u: Array) -> Array:
+        """(parts, 1 + dimension, size): each margin at u, and then its gradient."""
         scores = self.scores(u)
-        margins = self.along_axes(self._at(scores), self._at(scores + _DIFFERENCE))
+        tangents = self.along_axes(self._at(scores), self._at(scores + DIFFERENCE))
+        margins, gradient = tangents[:, :1], tangents[:, 1:]
         with np.errstate(all="ignore"):
-            gradient = margins[:, 1:] - margins[:, :1]
-            gradient *= 1 / _DIFFERENCE
-            if (certain := np.isinf(margins[:, :1])).any():
-                gradient = np.where(certain, 0.0, gradient)
+            gradient -= margins
+            gradient *= 1 / DIFFERENCE
+            np.copyto(gradient, 0.0, where=np.isinf(margins))
             if self.factor is not None:
-                gradient = np.einsum("ki,pkn->pin", self.factor, gradient)
-        return margins[:, 0], gradient
+                gradient[:] = np.einsum("ki,pkn->pin", self.factor, gradient)
+        return tangents

@@ -35,7 +35,8 @@ class Reliability(Plane):
         note: Array | str = "",
     ) -> "Reliability":
         def per_problem(value: object, kind: type) -> Array:
-            return np.full(problem.size, value, dtype=kind)
+            # As an object first, or every problem would get its own copy of a text.
+            return np.full(problem.size, np.asarray(value, dtype=kind))
 
         if point is None:
             point = -np.clip(plane.beta, -normal.BETA_LIMIT, normal.BETA_LIMIT) * plane.alpha
