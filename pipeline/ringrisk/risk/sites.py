@@ -22,6 +22,7 @@ _WORTHWHILE = 20.0
 # A breach onto high ground lets far less in than its neighbours. An assumption: one metre of head
 # counts as much as this share of the dike's length.
 _PER_METRE_OF_HEAD, _HIGH_FLOOD, _ROUNDS = 0.05, 3.0, 4
+_HEAD_TOLERANCE, _MOST_HEAD_APART = 0.01, 1.0  # [m] from the mean of all breaches, and of a group
 # From a site's breaches, its place and its sill: the edges of the
 # bins of peak levels, the yearly probability (reaches, bins), and the course of those floods.
 Peaks = Callable[[Array, float, float], tuple[Array, Array, Hydrograph]]
@@ -89,7 +90,7 @@ def choose_sites(
     unlike += dike.length * (compartment[:, None] != compartment)
     unlike += _PER_METRE_OF_HEAD * dike.length * np.abs(head[:, None] - head)
     sites = []
-    for middle, own in _regrouped(groups, unlike, mass):
+    for middle, own in _balanced(_regrouped(groups, unlike, mass), unlike, mass, head.clip(0)):
         members = real[own[bin_of]]
         elsewhere = mass[own & (compartment != compartment[middle])].sum()
         at = float(place[middle])
@@ -133,7 +134,30 @@ def _regrouped(
         members = group == np.unique(group)[:, None]
         middles = np.where(members, (members * mass) @ unlike, np.inf).argmin(axis=1)
         group = unlike[middles].argmin(axis=0)
-    return sorted(((int(m), group == k) for k, m in enumerate(middles)), key=lambda each: each[0])
+    return [(int(middle), group == k) for k, middle in enumerate(middles)]
+
+
+def _balanced(
+    groups: list[tuple[int, Array]], unlike: Array, mass: Array, head: Array
+) -> list[tuple[int, Array]]:
+    """Moves sites within their groups, until they have on average the head of all breaches.
+
+    The most typical places have more, as the odd ones mostly lie on high ground. The moves that
+    make a site least untypical come first.
+    """
+    sites, members = (np.array(each) for each in zip(*groups, strict=True))
+    shares, rows = members * mass / mass.sum(), np.arange(len(groups))
+    weight, untypical = shares.sum(axis=1), shares @ unlike
+    fit = members & (np.abs(head - (shares @ head / weight)[:, None]) < _MOST_HEAD_APART)
+    while abs(excess := weight @ head[sites] - shares.sum(axis=0) @ head) > _HEAD_TOLERANCE:
+        gain = abs(excess) - np.abs(excess + weight[:, None] * (head - head[sites, None]))
+        price = np.maximum(untypical - untypical[rows, sites, None], 1e-9)
+        worth = np.where(fit & (gain > _HEAD_TOLERANCE / 10), gain / price, 0.0)
+        if not worth.any():
+            break
+        group, place = np.unravel_index(worth.argmax(), worth.shape)
+        sites[group] = place
+    return sorted(zip(sites.tolist(), members, strict=True), key=lambda each: each[0])
 
 
 def site_of(
