@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ringrisk.arrays import Array
+from ringrisk.compiled import compiled_strictly
 from ringrisk.mechanisms.imported import LocalLoad
 from ringrisk.probability.distributions import Distribution
 from ringrisk.probability.frequency_line import FrequencyLine, FrequencyLines
@@ -113,18 +114,13 @@ class LocalLevel(Distribution):
         )
 
     def to_normal(self, x: Array) -> Array:
-        scores = self.water.scores
-        low = np.zeros(np.broadcast_shapes(np.shape(x), self.weight.shape), dtype=int)
-        high = low + len(scores) - 1
-        for _ in range(len(scores).bit_length()):
-            middle = (low + high) // 2
-            reached = self.tabulated(middle) > x
-            low = np.where(reached, low, middle)
-            high = np.where(reached, np.maximum(middle, 1), high)
-        below, above = self.tabulated(low), self.tabulated(high)
-        fraction = np.clip(x - below, 0.0, above - below) / np.maximum(above - below, 1e-300)
-        fraction = np.where(x >= above, 1.0, fraction)
-        return np.asarray(scores[low] + fraction * (scores[high] - scores[low]))
+        shape = np.broadcast_shapes(np.shape(x), self.weight.shape)
+        level, first, second, weight = (
+            np.broadcast_to(each, shape).flatten()
+            for each in (np.asarray(x, float), self.first, self.second, self.weight)
+        )
+        scores = _scores_of(level, first, second, weight, self.water.table, self.water.scores)
+        return scores.reshape(shape)
 
     def profiles(self, u: Array) -> Array:
         """Levels (floods, places) for floods with the scores u."""
@@ -145,3 +141,24 @@ class LocalLevel(Distribution):
         first = ends[np.where(self.weight < 1, self.first, self.second)]
         second = ends[np.where(self.weight > 0, self.second, self.first)]
         return np.maximum(first, second)[:, 0], np.minimum(first, second)[:, 1]
+
+
+@compiled_strictly
+def _scores_of(
+    level: Array, first: Array, second: Array, weight: Array, table: Array, scores: Array
+) -> Array:
+    """By bisection in the blend of two rows of the table."""
+    found = np.empty(len(level))
+    for i in range(len(level)):
+        near, far, share = first[i], second[i], weight[i]
+        low, high = 0, len(scores) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            reached = table[near, middle] * (1 - share) + table[far, middle] * share > level[i]
+            low, high = (low, middle) if reached else (middle, high)
+        below = table[near, low] * (1 - share) + table[far, low] * share
+        above = table[near, high] * (1 - share) + table[far, high] * share
+        fraction = 0.0 if level[i] <= below else (level[i] - below) / (above - below)
+        fraction = 1.0 if level[i] >= above else fraction
+        found[i] = scores[low] + fraction * (scores[high] - scores[low])
+    return found

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ringrisk.arrays import Array
+from ringrisk.compiled import compiled
 from ringrisk.planning.samples import NEVER
 from ringrisk.probability import normal
 from ringrisk.ring.model import RingModel
@@ -15,8 +16,8 @@ PROBABILITY, DAMAGE, DEATHS = "probability", "damage", "deaths"
 # The parts of the loss that rest on floods at a lower level, or far away.
 EXTRAPOLATED, BORROWED = "extrapolated", "borrowed"
 FAR = 3000.0  # [m]
-_STEP = 0.025
-_SCORES = np.arange(-8.0, NEVER + 1, _STEP)
+_LOWEST, _STEP = -8.0, 0.025
+_SCORES = np.arange(_LOWEST, NEVER + 1, _STEP)
 Weights = Mapping[str, float]  # on the kinds of harm, to make one risk of them
 
 
@@ -54,9 +55,18 @@ class Harms:
 
     def at(self, weights: Weights, score: Array, reach: Array) -> Array:
         table = np.sum([weight * self.means[harm] for harm, weight in weights.items()], axis=0)
-        below, share = np.divmod((np.clip(score, _SCORES[0], NEVER) - _SCORES[0]) / _STEP, 1)
-        index = below.astype(int) + reach * len(_SCORES)
-        return np.asarray((1 - share) * table.take(index) + share * table.take(index + 1))
+        score, reach = np.broadcast_arrays(score, reach)
+        return _looked_up(table, score.astype(float).ravel(), reach.flatten()).reshape(score.shape)
+
+
+@compiled
+def _looked_up(table: Array, score: Array, reach: Array) -> Array:
+    found = np.empty(len(score))
+    for i in range(len(score)):
+        place = (min(max(score[i], _LOWEST), NEVER) - _LOWEST) / _STEP
+        below, share = int(place), place - int(place)
+        found[i] = (1 - share) * table[reach[i], below] + share * table[reach[i], below + 1]
+    return found
 
 
 def _from_the_top(values: Array) -> Array:

@@ -83,7 +83,7 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         tables["surveys"] = survey_values(model, variants.sections, stakes(options))
         systems = {shore.system for shore in years.shores} if years else ()
         optimum = van_dantzig(options, dependent=len(systems) < 2)
-        choice, correction = _chosen(brief, options), dict[str, float]()
+        choice, correction = _chosen(brief, options, thorough=False), dict[str, float]()
     trial = None
     if choice.packages.any() and (brief.harms or brief.joint):
         with stage("Floods after works" if brief.harms else "Loads after works") as run:
@@ -205,11 +205,17 @@ def _correction(brief: Brief, options: Options, choice: Choice, trial: Trial) ->
     return {harm: factor / noise for harm, factor in factors.items()}
 
 
-def _chosen(brief: Brief, options: Options, aims: Mapping[Unit, float] | None = None) -> Choice:
+def _chosen(
+    brief: Brief,
+    options: Options,
+    aims: Mapping[Unit, float] | None = None,
+    *,
+    thorough: bool = True,
+) -> Choice:
     if brief.objective == "standard":
-        return options.least_cost(aims or brief.allowed)
+        return options.least_cost(aims or brief.allowed, thorough=thorough)
     if brief.objective:
-        return options.most_gain(brief.settings.plan.budget)
+        return options.most_gain(brief.settings.plan.budget, thorough=thorough)
     return Choice(np.zeros(len(brief.model.reaches), int))
 
 

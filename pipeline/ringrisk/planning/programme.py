@@ -79,7 +79,7 @@ class Options:
         found = ((e, Frontier.of(self.weighed(e), self.safety)) for e in (None, *evacuations))
         return {evacuation: (f.choices, f.cost, f.risk) for evacuation, f in found}
 
-    def most_gain(self, budget: float | None) -> Choice:
+    def most_gain(self, budget: float | None, *, thorough: bool) -> Choice:
         """The least risk within the budget; without one, the least cost plus risk."""
         found = []
         for evacuation, points in self.frontiers.items():
@@ -90,11 +90,11 @@ class Options:
                     continue
                 left = np.min(frontier.risk[frontier.cost <= budget - spent])
                 goal = Goal(_SLIGHT * left / budget, 1.0, max_cost=max(budget - spent, 1e-9))
-            best = frontier.best(goal)
+            best = frontier.best(goal, thorough=thorough)
             found.append((float(goal.value(best.cost + spent, best.risk)), best.choice, evacuation))
         return Choice(*min(found, key=lambda each: each[0])[1:])
 
-    def least_cost(self, allowed: Mapping[Unit, float]) -> Choice:
+    def least_cost(self, allowed: Mapping[Unit, float], *, thorough: bool) -> Choice:
         packages, unreached = np.zeros(len(self.model.reaches), int), []
         for unit, limit in allowed.items():
             ledger = self.by_harm[PROBABILITY].of_reaches(unit.reaches)
@@ -103,7 +103,8 @@ class Options:
                 limit = _NEARLY * frontier.risk[-1]
                 unreached.append(unit.name)
             slight = _SLIGHT * frontier.cost[np.argmax(frontier.risk <= limit)] / limit
-            packages[unit.reaches] = frontier.best(Goal(1.0, slight, max_risk=limit)).choice
+            goal = Goal(1.0, slight, max_risk=limit)
+            packages[unit.reaches] = frontier.best(goal, thorough=thorough).choice
         return Choice(packages, None, tuple(unreached))
 
     def programme(self, choice: Choice) -> Programme:

@@ -152,15 +152,17 @@ class _Setup:
         scores = {name: drawn.scores.get(name, np.zeros((1, 1))) for name in variant.added}
         ring: Array | slice = slice(None)
         if variant.weaker is not None:
-            ring, place = np.nonzero(level[:, patch.columns] < self.harmless[patch.columns])
-            if not len(place):
+            flat = np.flatnonzero(level[:, patch.columns] < self.harmless[patch.columns])
+            if not len(flat):
                 return
+            ring = flat // len(columns)
+            place = flat - ring * len(columns)
             used = {*variant.mechanism.variables, *patch.place, "level_offset"} - scores.keys()
             values, scores = (
-                {name: _picked(each[name], shape, ring, place) for name in names}
+                {name: _picked(each[name], shape, ring, place, flat) for name in names}
                 for each, names in ((values, used), (scores, list(scores)))
             )
-            columns, span = columns[place], span[:, place]
+            columns, span = columns[place], span.take(place, axis=1)
         section = self.sampler.section[columns]
         new = {n: m.take(section).from_normal(scores[n]) for n, m in self.marginals[number].items()}
         found = critical_load(variant.mechanism, Variables(values | new), span)
@@ -170,20 +172,24 @@ class _Setup:
         level[ring, columns] = np.where(present, found, np.inf)
 
 
-def _picked(values: Array, shape: tuple[int, int], ring: Array, place: Array) -> Array:
+def _picked(values: Array, shape: tuple[int, int], ring: Array, place: Array, flat: Array) -> Array:
     if values.size == 1 < shape[1]:
         return values.reshape(1)
     if values.shape == shape:
-        return np.asarray(values.ravel().take(ring * shape[1] + place))
-    return np.asarray(np.broadcast_to(values, shape)[ring, place])
+        return np.asarray(values.ravel().take(flat))
+    if values.shape == (shape[0], 1):
+        return np.asarray(values.take(ring))
+    return np.asarray(values.take(place))
 
 
 @compiled
 def _weakest(critical: Array, references: Array, reach: Array, level: Array, column: Array) -> None:
     """Fills (references, reaches, rings) with each reach's weakest column and its critical load."""
+    least = np.empty(level.shape[1])
     for k in range(len(references)):
         for ring in range(len(critical)):
-            least = np.full(level.shape[1], np.inf)
+            for i in range(len(least)):
+                least[i] = np.inf
             for i in range(len(reach)):
                 spare = critical[ring, i] - references[k, i]
                 if spare < least[reach[i]]:

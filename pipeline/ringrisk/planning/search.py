@@ -110,16 +110,18 @@ class Frontier:
         ]
         return cls.through(ledger, [*simple.choices, *better])
 
-    def best(self, goal: Goal) -> Standing:
+    def best(self, goal: Goal, *, thorough: bool = True) -> Standing:
         """If no choice keeps the goal's limit, one that comes near."""
         ledger, rng = self.ledger, random_stream("search")
         excess, value = goal.excess(self.cost, self.risk), goal.value(self.cost, self.risk)
         first = int(np.lexsort((value, excess))[0])
-        near = np.argsort(np.abs(np.arange(len(value)) - first), kind="stable")[:_STARTS]
+        near = np.argsort(np.abs(np.arange(len(value)) - first), kind="stable")[
+            : _STARTS if thorough else 1
+        ]
         search = _Search(goal)
         best = min((search.settled(ledger.at(c)) for c in self.choices[near]), key=goal.rank)
         search.effort, count = 0.0, len(best.choice)
-        for _ in range(_KICKS):
+        for _ in range(_KICKS if thorough else 0):
             if search.effort > _EFFORT:
                 break
             run = (rng.integers(count) + np.arange(rng.integers(1, 4))) % count

@@ -16,10 +16,14 @@ from ringrisk.ring.simulated import simulate_ring
 from ringrisk.risk.assessment import flood_source, weighted
 from ringrisk.risk.breach_losses import BreachLosses, breach_losses, site_shares
 from ringrisk.risk.flood_set import level_error, place_error
+from ringrisk.risk.modelled_floods import ModelledFloods
+from ringrisk.risk.rough_floods import rough_floods
 from ringrisk.tasks import TaskMap
 
 _TARGET_ERROR = 0.03
-_FLOODS_PER_PLACE = 3
+# Under one flood these rings only say where and at what level it breaches, and not how often.
+_RINGS_FOR_PLACES = 3000
+_FLOODS_PER_PLACE = 4
 _FEWEST_FLOODS = 12
 _NEARER = 250.0  # [m] by which a new flood must be nearer, to replace one of the run's
 
@@ -37,8 +41,10 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
     # Another seed, or a rerun would confirm it by repeating it.
     mended = replace(mended, seed=settings.seed + 1)
     model, years = replace(brief, raw=mended).reloaded(brief.model.water.rise, run)
-    roughly = settings.simulation.model_copy(update={"target_error": _TARGET_ERROR})
-    simulated = simulate_ring(model, years, roughly, run)
+    effort = {"target_error": _TARGET_ERROR}
+    if not brief.joint:
+        effort["max_samples"] = min(settings.simulation.max_samples, _RINGS_FOR_PLACES)
+    simulated = simulate_ring(model, years, settings.simulation.model_copy(update=effort), run)
     totals = {PROBABILITY: simulated.probability}
     if not (brief.land and settings.flood and brief.losses and simulated.probability):
         return Trial(totals, brief.losses)
@@ -46,11 +52,14 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
     keys = settings.flood
     most = keys.max_floods or max(_FLOODS_PER_PLACE * keys.breach_places, _FEWEST_FLOODS)
     keys = keys.model_copy(update={"max_floods": most, "overflow": False})
-    source = flood_source(model, reaches, simulated, brief.land, keys, run, for_totals=True)
+    source = flood_source(model, reaches, simulated, brief.land, keys, run)
+    by_scaling = 0.0
+    if isinstance(source, ModelledFloods):
+        source, by_scaling = rough_floods(source, len(model.reaches))
     _, by_reach = weighted(source.sites, source.outcomes, len(model.reaches))
     sums = {DAMAGE: by_reach["loss"].sum(), DEATHS: by_reach["deaths"].sum()}
     by_place = place_error(source.sites, source.outcomes, model.dike) or 0.0
-    error = np.hypot(level_error(source.sites, source.outcomes), by_place)
+    error = np.linalg.norm([level_error(source.sites, source.outcomes), by_place, by_scaling])
     new = breach_losses(model, source, site_shares(model, source), run_on=not brief.land.depth_maps)
     return Trial(
         totals | {harm: float(sums[harm]) for harm in brief.harms},

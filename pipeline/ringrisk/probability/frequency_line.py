@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ringrisk.arrays import Array
+from ringrisk.compiled import compiled_strictly
 from ringrisk.probability import normal
 from ringrisk.probability.distributions import (
     Distribution,
@@ -85,15 +86,34 @@ class FrequencyLines:
 
     def blended(self, u: Array, first: Array, second: Array, weight: Array) -> Array:
         """The first line's value, moved by `weight` towards the second's."""
-        knots, variate = self._hazards, gumbel_variate(u)
-        at = np.clip(hazard(u), knots[0], knots[-1])
-        below = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
-        share = (at - knots[below]) / (knots[below + 1] - knots[below])
+        places = (np.broadcast_to(each, u.shape).flatten() for each in (first, second, weight))
+        lines = (self._hazards, self._values, self._variate, self._slope)
+        found = _blended(*lines, hazard(u).ravel(), gumbel_variate(u).ravel(), *places)
+        return found.reshape(u.shape)
 
-        def on(line: Array) -> Array:
-            low, high = self._values[line, below], self._values[line, below + 1]
-            under = self._slope[0, line] * np.minimum(variate - self._variate[0, line], 0)
-            over = self._slope[1, line] * np.maximum(variate - self._variate[1, line], 0)
-            return np.asarray(low + share * (high - low) + under + over)
 
-        return np.asarray((1 - weight) * on(first) + weight * on(second))
+@compiled_strictly
+def _blended(
+    knots: Array,
+    values: Array,
+    end_variate: Array,
+    end_slope: Array,
+    hazards: Array,
+    variate: Array,
+    first: Array,
+    second: Array,
+    weight: Array,
+) -> Array:
+    found = np.empty(len(hazards))
+    for i in range(len(hazards)):
+        at, below, above = min(max(hazards[i], knots[0]), knots[-1]), 0, len(knots) - 1
+        while above - below > 1:
+            middle = (below + above) // 2
+            below, above = (middle, above) if knots[middle] < at else (below, middle)
+        share, found[i] = (at - knots[below]) / (knots[above] - knots[below]), 0.0
+        for line, part in ((first[i], 1 - weight[i]), (second[i], weight[i])):
+            low, high = values[line, below], values[line, above]
+            under = end_slope[0, line] * np.minimum(variate[i] - end_variate[0, line], 0.0)
+            over = end_slope[1, line] * np.maximum(variate[i] - end_variate[1, line], 0.0)
+            found[i] += part * (low + share * (high - low) + under + over)
+    return found

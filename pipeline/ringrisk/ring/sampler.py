@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ringrisk.arrays import Array
+from ringrisk.compiled import compiled
 from ringrisk.loads.water_levels import LocalLevel
 from ringrisk.mechanisms.mechanism import Mechanism
 from ringrisk.probability.problem import Variables
@@ -115,7 +116,7 @@ class Sampler:
             if shares.any():
                 exponent = np.tile(-0.5 * np.sum(shifts**2, axis=0), (count, 1))
                 for axis in np.flatnonzero(shifts.any(axis=1)).tolist():
-                    exponent += shifts[axis] * independent[axis]
+                    _add_product(exponent, shifts[axis].copy(), independent[axis])
                 density = np.exp(np.minimum(exponent, 700.0)) * present
                 ratio += density @ (shares / self.model.section_weight[section])
         return ratio
@@ -144,6 +145,18 @@ class Sampler:
             lower &= len(self.model.water.lines) > 1
             rings, tried = rings[lower], found[lower]
         return score
+
+
+@compiled
+def _add_product(total: Array, by_column: Array, scores: Array) -> None:
+    """Scores are (rings, columns), or (rings, 1) for a variable that all columns share."""
+    for ring in range(len(total)):
+        if scores.shape[1] == 1:
+            for i in range(len(by_column)):
+                total[ring, i] += by_column[i] * scores[ring, 0]
+        else:
+            for i in range(len(by_column)):
+                total[ring, i] += by_column[i] * scores[ring, i]
 
 
 def critical_load(mechanism: Mechanism, x: Variables, span: Array) -> Array:

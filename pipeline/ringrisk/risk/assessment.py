@@ -59,12 +59,10 @@ def flood_source(
     land: Land,
     options: flood_keys.Flood,
     run: TaskMap,
-    *,
-    for_totals: bool = False,
 ) -> MappedFloods | ModelledFloods:
     if land.depth_maps:
         return MappedFloods(model, simulated, land, options)
-    return ModelledFloods(model, reaches, simulated, land, options, run, for_totals=for_totals)
+    return ModelledFloods(model, reaches, simulated, land, options, run)
 
 
 def assess_risk(

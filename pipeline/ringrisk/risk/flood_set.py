@@ -16,7 +16,6 @@ from ringrisk.risk.sites import Site
 # level of all, so that high ground gets its rare floods.
 _FIRST_LEVELS = (0.01, 0.6, 0.95, 1.0)
 _FEWEST_LEVELS = (0.03, 0.75, 1.0)
-_LIKELY_LEVELS = (0.05, 0.65, 0.985)
 _MAJOR_SITE = 0.03
 TOLERANCE = 0.015
 # Without a limit from the study: the usual number of floods, tripled while the error is rough.
@@ -62,9 +61,9 @@ def between_floods(level: Numbers, outcomes: Sequence[Outcome], harm: str) -> Ar
 
 
 def choose_floods(
-    sites: Sequence[Site], run: FloodRunner, limit: int | None, *, for_totals: bool
+    sites: Sequence[Site], run: FloodRunner, limit: int | None
 ) -> list[list[Outcome]]:
-    """Each site's floods by rising level. `for_totals` leaves out those that only the maps need."""
+    """Each site's floods by rising level."""
     outcomes: list[list[Outcome]] = [[] for _ in sites]
     major = _MAJOR_SITE * sum(site.probability for site in sites)
     usual = _FLOODS_PER_SITE * len(sites) + _SPARE_FLOODS
@@ -72,7 +71,7 @@ def choose_floods(
 
     def first_levels(site: Site) -> set[float]:
         shares = _FIRST_LEVELS if roomy and site.probability > major else _FEWEST_LEVELS
-        return set(map(site.level_at, _LIKELY_LEVELS if for_totals else shares))
+        return set(map(site.level_at, shares))
 
     wanted = [(i, level) for i, site in enumerate(sites) for level in first_levels(site)]
     while True:

@@ -1,6 +1,7 @@
 """Floods from our own models: the dynamic solver, or level pools."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -15,6 +16,7 @@ from ringrisk.flood.hydrograph import Hydrograph
 from ringrisk.flood.mesh import Mesh, coarsen
 from ringrisk.flood.pools import LevelPool, Pools, pools_of
 from ringrisk.flood.solver import Dynamic, block_size
+from ringrisk.flood.terrain import Terrain
 from ringrisk.reaches.reach import Reach
 from ringrisk.ring.model import RingModel
 from ringrisk.ring.simulated import Simulated
@@ -48,20 +50,14 @@ class ModelledFloods:
         land: Land,
         options: flood_keys.Flood,
         run: TaskMap,
-        *,
-        for_totals: bool = False,
     ) -> None:
-        self._for_totals = for_totals
         self._model, self._land, self._options, self._run = model, land, options, run
         terrain, hydrograph = land.with_dikes or land.terrain, Hydrograph.from_options(options)
         size = block_size(terrain, hydrograph, options.cell_size)
         if options.model == "level-pool" and not options.cell_size:
             size = int(np.ceil(np.sqrt(terrain.count / _MOST_POOL_CELLS)))
-        self.polder = coarsen(
-            terrain, size, options.manning if land.manning is None else land.manning
-        )
-        self._grounds: dict[bool, tuple[Mesh | Pools, Footing]] = {}
-        self.outside = Outside(model, reaches, simulated, self.polder, options)
+        self._reaches, self._simulated = reaches, simulated
+        self._lay_mesh(terrain, size)
 
         places = min(options.breach_places, (options.max_floods or 10**9) // 3)
         thrifty = "breach_places" not in options.model_fields_set
@@ -73,6 +69,25 @@ class ModelledFloods:
                 model, simulated.breaches, self.polder, peaks, places, thrifty=thrifty
             )
         self.sites: list[Site] = sites + self.outside.overflow_sites()
+
+    def _lay_mesh(self, terrain: Terrain, size: int) -> None:
+        manning = self._options.manning if self._land.manning is None else self._land.manning
+        self.polder = coarsen(terrain, size, manning)
+        self._grounds: dict[bool, tuple[Mesh | Pools, Footing]] = {}
+        self.outside = Outside(
+            self._model, self._reaches, self._simulated, self.polder, self._options
+        )
+
+    def coarser(self) -> "ModelledFloods":
+        """The same sites on cells of twice the size, where a flood takes an eighth of the time."""
+        other, terrain = copy(self), self.polder.terrain
+        vars(other).pop("outcomes", None)
+        other._lay_mesh(terrain, 2 * round(self.polder.mesh.cell / terrain.grid.cell))
+        other.sites = [
+            replace(site, breach=breach_at(other.polder, self._model.dike, site.chainage))
+            for site in self.sites
+        ]
+        return other
 
     def flood(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
         """Each by the model of its first breach."""
@@ -86,6 +101,10 @@ class ModelledFloods:
             for i, each, harm in zip(own, found, totals, strict=True):
                 outcomes[i] = Outcome(scenarios[i][0][1], each, harm, each.flood)
         return [outcomes[i] for i in range(len(scenarios))]
+
+    @property
+    def is_dynamic(self) -> bool:
+        return not any(map(self._is_pooled, self.sites))
 
     def _is_pooled(self, site: Site) -> bool:
         if self._options.model != "by-tier":
@@ -137,9 +156,7 @@ class ModelledFloods:
 
     @cached_property
     def outcomes(self) -> list[list[Outcome]]:
-        return choose_floods(
-            self.sites, self.flood, self._options.max_floods, for_totals=self._for_totals
-        )
+        return choose_floods(self.sites, self.flood, self._options.max_floods)
 
     def _case(self, scenario: Scenario) -> Case:
         width = self._options.breach_width

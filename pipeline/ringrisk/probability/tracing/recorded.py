@@ -23,6 +23,7 @@ from ringrisk.probability.tracing.program import Parameters, Program
 from ringrisk.probability.tracing.symbols import Recorder, Symbol, from_logarithm
 
 _TRIAL_POINTS = 8
+_NUDGES = np.array([[0.0], [DIFFERENCE]])
 
 
 @dataclass(frozen=True)
@@ -141,14 +142,17 @@ class Recorded:
 
     def tangents(self, u: Array) -> Array:
         scores = self.whole.scores(u)
-        inputs = self._inputs(scores)
+        inputs, rises = scores.copy() if self.unrecorded else scores, {}
+        for row, marginal in self.unrecorded.items():
+            with np.errstate(all="ignore"):
+                inputs[row], moved = marginal.from_normal(scores[row] + _NUDGES)
+                rises[row] = moved - inputs[row]
         tangents, finite = self.programs.tangents.run(inputs, self.parameters, self.index)
         tangents = tangents.reshape(self.part_count, -1, self.size)
         if finite and not self.unrecorded and self.factor is None:
             return tangents
         with np.errstate(all="ignore"):
-            for row, marginal in self.unrecorded.items():
-                rise = marginal.from_normal(scores[row] + DIFFERENCE) - inputs[row]
+            for row, rise in rises.items():
                 tangents[:, 1 + row] *= rise / DIFFERENCE
             if self.factor is not None:
                 tangents[:, 1:] = np.einsum("ki,pkn->pin", self.factor, tangents[:, 1:])
