@@ -1,6 +1,5 @@
 """A recorded limit state against numpy itself, and against derivatives by hand."""
 
-import math
 
 import numpy as np
 import pytest
@@ -23,24 +22,20 @@ def recorded(limit_state, variables=STANDARD, **options):
 
 
 def in_place(x):
-    total = same = 2 * x.a
-    total += x.b
+    total = same = -x.a
+    total += 3
     return same
 
 
-UNARY = "sqrt cbrt exp expm1 log log1p log10 sin cos tan tanh arctan abs square reciprocal negative"
-BINARY = "add subtract multiply divide power maximum minimum fmax fmin"
+UNARY = "sqrt cbrt exp expm1 log log1p log10 sin cos tan tanh arctan square reciprocal negative"
+BINARY = "add subtract multiply divide power"
 FUNCTIONS = {
     **{n: lambda x, n=n: getattr(np, n)(x.a) for n in [*UNARY.split(), "radians", "degrees"]},
     **{n: lambda x, n=n: getattr(np, n)(x.a, x.b) for n in BINARY.split()},
-    "small powers": lambda x: np.where(x.b > 0, x.a**2, x.a**3),
+    "cube": lambda x: x.a**3,
     "a number first": lambda x: 3 / (2 - x.a),
     "a number to a power": lambda x: 1.5**x.a,
-    "clip": lambda x: np.clip(x.a, -0.5, 1.25) + x.b.clip(0) + x.b.clip(max=0.3),
-    "logic": lambda x: np.where((x.a >= x.b) & ~(x.a == 1) | (x.b <= -1), x.a, x.b),
-    "a truth as a factor": lambda x: (x.a != x.b) * x.a + np.isnan(x.b),
     "through asarray": lambda x: np.exp(np.asarray(np.asarray(x.a) * x.b)),
-    "in place": in_place,
 }
 
 
@@ -64,16 +59,36 @@ def test_gradients_match_central_differences_of_numpy(name):
     assert surface.tangents(points)[0, 1:] == pytest.approx(np.array(expected), rel=1e-7, abs=1e-8)
 
 
-def test_a_branch_that_is_not_taken_may_be_undefined():
-    surface = recorded(lambda x: np.where(x.a > 0, np.sqrt(x.a), np.exp(x.a)) + x.b)
-    expected = [math.exp(-1), math.exp(-1), 1]
-    assert surface.tangents(np.array([[-1.0], [0.0]])).ravel() == pytest.approx(expected, rel=1e-12)
-
-
 def test_a_root_at_zero_still_gives_a_direction():
     result = solve(Problem(lambda x: 2 - np.sqrt(x.a + 0 * x.b), STANDARD))
     assert result.method.tolist() == ["form"]
     assert result.beta == pytest.approx(4, abs=1e-4)
+
+
+@pytest.mark.parametrize("rise", [lambda d: np.maximum(0, d), lambda d: np.where(d > 0, d, 0)])
+def test_a_kink_at_the_medians_hides_no_variable(rise):
+    variables = STANDARD | {"c": STANDARD["a"]}
+    result = solve(Problem(lambda x: 3 - 0.5 * rise(x.a - x.b) - x.c, variables))
+    assert result.beta == pytest.approx(3 / 1.5**0.5)
+
+
+@pytest.mark.parametrize("offset", [0, 1e-17, 1e-9])
+def test_a_steep_start_is_no_design_point(offset):
+    result = solve(Problem(lambda x: 1.5 - np.cbrt(x.a + offset), STANDARD))
+    assert result.beta == pytest.approx(1.5**3, abs=0.03)
+
+
+def test_an_origin_on_the_surface_is_one():
+    limits = np.array([0.3, 0.1 + 0.2, 0.3 + 1e-9])
+    result = solve(Problem(lambda x: x.limit - 0.3 * np.exp(x.a), STANDARD | {"limit": limits}))
+    assert set(result.method) == {"form"}
+    assert result.beta == pytest.approx([0, 0, 0], abs=1e-6)
+
+
+def test_a_threshold_on_a_constant_is_met_exactly():
+    variables = STANDARD | {"period": np.array([100, 1000])}
+    result = solve(Problem(lambda x: np.where(np.log10(x.period) >= 3, 2, 3) - x.a, variables))
+    assert result.beta == pytest.approx([3, 2])
 
 
 def mixed_variables(size):
@@ -108,8 +123,8 @@ def test_any_share_of_a_batch_with_any_distributions(correlations):
 def test_a_lognormal_value_with_no_spread_stays_exact():
     means = np.arange(1, 200) / 7
     variables = {"a": distribution("lognormal", mean=means, cov=0), "limit": means}
-    surface = recorded(lambda x: np.where(x.a == x.limit, 1.0, -1.0), variables)
-    assert np.all(surface.margin(np.ones((1, len(means)))) == 1)
+    surface = recorded(lambda x: x.a - x.limit, variables)
+    assert np.all(surface.margin(np.ones((1, len(means)))) == 0)
 
 
 def branching(x):
@@ -127,6 +142,7 @@ def aware_of_types(x):
         aware_of_types,
         lambda x: special.ndtr(3) - special.ndtr(x.a) + 0 * x.b,
         lambda x: np.interp(x.a, [-50, 50], [53, -47]),
+        in_place,
         lambda x: 4 - x.a - ((x.b > -90) + (x.b > -99)),  # numpy adds truths as "or"
         lambda x: 3 - np.vectorize(float)(x.a),
     ],

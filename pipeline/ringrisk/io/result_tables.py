@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ringrisk.io.load_results import design_loads
@@ -15,7 +14,8 @@ from ringrisk.io.study import LoadedStudy
 from ringrisk.io.written_tables import write_csv, write_layer
 from ringrisk.ring import importance
 from ringrisk.ring.fragility import Curves
-from ringrisk.ring.simulated import FLOOD_SCORES, RETURN_PERIODS
+from ringrisk.ring.reaches_by_load import reaches_by_load
+from ringrisk.ring.simulated import RETURN_PERIODS
 from ringrisk.risk.layers import units_of
 
 _GEOPACKAGE = "reaches.gpkg"
@@ -71,15 +71,8 @@ def _sensitivity_table(results: Computed) -> pd.DataFrame:
 
 
 def _by_flood_table(results: Computed) -> pd.DataFrame:
-    model = results.reliability.model
-    return pd.DataFrame(
-        {
-            "reach_id": np.repeat([reach.id for reach in model.reaches], len(RETURN_PERIODS)),
-            "return_period": np.tile(RETURN_PERIODS, len(model.reaches)),
-            "level": model.level_at(model.reach_middle, FLOOD_SCORES[:, None]).T.ravel(),
-            "probability": results.reliability.reaches.by_flood.ravel(),
-        }
-    )
+    found = results.reliability
+    return reaches_by_load(found.model, RETURN_PERIODS, probability=found.reaches.by_flood)
 
 
 def _importance_table(results: Computed) -> pd.DataFrame:

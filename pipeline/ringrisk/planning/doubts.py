@@ -9,12 +9,13 @@ from ringrisk.mechanisms.generic import GRADE
 from ringrisk.messages import InputError, listing, number_ranges
 from ringrisk.planning.appraisal import Appraisal
 from ringrisk.planning.brief import Brief, Today
-from ringrisk.planning.harms import BORROWED, DEATHS, EXTRAPOLATED, FAR, PROBABILITY
+from ringrisk.planning.harms import BORROWED, DEATHS, EXTRAPOLATED, PROBABILITY
 from ringrisk.planning.measures import all_strengthened
 from ringrisk.planning.outlook import Outlook, doubtful_shares
 from ringrisk.planning.programme import Choice, Options
 from ringrisk.planning.standards import ALL
 from ringrisk.ring.checks import check_model
+from ringrisk.risk.sites import FAR
 
 _NOTABLE = 0.1
 _RERUN = "Confirm it with ringrisk run --programme."

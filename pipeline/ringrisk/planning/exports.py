@@ -12,19 +12,10 @@ from ringrisk.planning.samples import NEVER
 from ringrisk.planning.standards import ALL
 from ringrisk.probability import normal
 from ringrisk.ring.model import RingModel
+from ringrisk.ring.reaches_by_load import reaches_by_load
 
 _PERIODS = np.outer(10.0 ** np.arange(7), [1, 2, 5]).ravel()[1:-2]
 _SCORES = -normal.quantile(1 / _PERIODS)
-
-
-def _by_load(model: RingModel, **columns: Array) -> pd.DataFrame:
-    """From arrays (reaches, loads)."""
-    table = {
-        "reach_id": np.repeat([reach.id for reach in model.reaches], len(_SCORES)),
-        "return_period": np.tile(_PERIODS, len(model.reaches)),
-        "level": model.level_at(model.reach_middle, _SCORES[:, None]).T.ravel(),
-    }
-    return pd.DataFrame(table | {name: values.ravel() for name, values in columns.items()})
 
 
 def reach_fragility(model: RingModel, appraisal: Appraisal) -> pd.DataFrame:
@@ -40,7 +31,7 @@ def reach_fragility(model: RingModel, appraisal: Appraisal) -> pd.DataFrame:
         chance = np.array([((score < u) * weight).sum(axis=1) for u in _SCORES]) / weight.sum(
             axis=1
         )
-        table = _by_load(model, probability=chance.T)
+        table = reaches_by_load(model, _PERIODS, probability=chance.T)
         table.insert(1, "mechanism", name)
         applies = [reach.id for reach in model.reaches if name in (ALL, *reach.mechanisms)]
         tables.append(table[table.reach_id.isin(applies)])
@@ -52,7 +43,9 @@ def breaches_by_load(model: RingModel, appraisal: Appraisal, today: Array) -> pd
     index, count = normal.beta_of(standing.chances[0].astype(float)), len(model.reaches)
     first = np.array([np.bincount(standing.first, weight * (index < u), count) for u in _SCORES])
     first = first.T / weight.sum()
-    return _by_load(model, first_breach=first, any_breach=first.sum(axis=0) + 0 * first)
+    return reaches_by_load(
+        model, _PERIODS, first_breach=first, any_breach=first.sum(axis=0) + 0 * first
+    )
 
 
 def event_losses(model: RingModel, appraisal: Appraisal, today: Array) -> pd.DataFrame:

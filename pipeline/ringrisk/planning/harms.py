@@ -11,11 +11,11 @@ from ringrisk.planning.samples import NEVER
 from ringrisk.probability import normal
 from ringrisk.ring.model import RingModel
 from ringrisk.risk.breach_losses import BreachLosses
+from ringrisk.risk.sites import FAR
 
 PROBABILITY, DAMAGE, DEATHS = "probability", "damage", "deaths"
 # The parts of the loss that rest on floods at a lower level, or far away.
 EXTRAPOLATED, BORROWED = "extrapolated", "borrowed"
-FAR = 3000.0  # [m]
 _LOWEST, _STEP = -8.0, 0.025
 _SCORES = np.arange(_LOWEST, NEVER + 1, _STEP)
 Weights = Mapping[str, float]  # on the kinds of harm, to make one risk of them
@@ -64,7 +64,8 @@ def _looked_up(table: Array, score: Array, reach: Array) -> Array:
     found = np.empty(len(score))
     for i in range(len(score)):
         place = (min(max(score[i], _LOWEST), NEVER) - _LOWEST) / _STEP
-        below, share = int(place), place - int(place)
+        below = min(max(int(place), 0), table.shape[1] - 2)
+        share = place - below
         found[i] = (1 - share) * table[reach[i], below] + share * table[reach[i], below + 1]
     return found
 

@@ -5,7 +5,6 @@ import threading
 from ringrisk.io.result_tables import rasters_of
 from ringrisk.io.study import LoadedStudy
 from ringrisk.io.written_workbook import workbook
-from ringrisk.messages import Faults, suggestion
 from ringrisk.present.fit_chart import fit_chart
 from ringrisk.present.map import ring_map
 from ringrisk.present.print_maps import picture_names, print_maps
@@ -18,17 +17,6 @@ MAP, REPORT, WORKBOOK, _FITS = "map.html", "report.html", "results.xlsx", "frequ
 _REACH_STYLES = {"reaches.qml": "probability"}
 _REACH_STYLES |= {f"reaches_by_{key}.qml": key for key in ("risk", "mechanism", "grade", "data")}
 _DRAWING = threading.Lock()  # matplotlib's settings are global
-
-
-def check_output(study: LoadedStudy) -> None:
-    faults, layers, keys = Faults(), rasters_of(study), study.settings.output
-    place = f'{study.source}, [output], key "png_layers"'
-    for name in (name for name in keys.png_layers if name not in layers):
-        mend = suggestion(name, layers) if layers else "Add [flood], or remove the key."
-        faults.add(place, f'the study gives no layer "{name}".', mend)
-    if keys.png_layers and not keys.print_maps:
-        faults.add(place, "print_maps is off.", "Remove one of the two.")
-    faults.raise_any()
 
 
 def document_names(study: LoadedStudy) -> list[str]:

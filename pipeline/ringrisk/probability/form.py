@@ -96,10 +96,14 @@ def _reject_false_points(problem: Surface, found: Search, at_origin: Array) -> N
     far_side = (np.abs(found.beta[0]) > 1e-6) & (np.sign(found.beta[0]) * np.sign(at_origin) < 0)
     found.state[far_side & (found.state <= State.OUT_OF_REACH)] = State.LOST
     margin = np.abs(problem.margin(found.point))
-    no_root = np.isnan(margin) | (
-        (margin > 0.2 * np.abs(at_origin)) & (np.abs(found.beta[0]) > 0.2)
-    )
-    found.state[no_root & (found.state == State.CONVERGED) & (problem.dimension > 0)] = State.LOST
+    converged = (found.state == State.CONVERGED) & (problem.dimension > 0)
+    doubted = converged & ~(margin <= 0.2 * np.abs(at_origin))
+    # Where the origin is all but on the surface, its margin is no measure: look to either side.
+    if len(near := np.flatnonzero(doubted & (np.abs(found.beta[0]) <= 0.2))):
+        across = np.array([[-0.05], [0.05]]) * found.alpha[0][:, None, near]
+        before, after = problem.take(near).margin(found.point[:, None, near] + across)
+        doubted[near] = ~((before <= 0) & (after >= 0)) | np.isnan(margin[near])
+    found.state[doubted] = State.LOST
 
 
 def _reject_edges(problem: Surface, found: Search, index: Array) -> None:

@@ -109,9 +109,8 @@ def _turn_back(progress: Array, index: Array, last: Round, this: Round, square: 
     for j in range(len(index)):
         i = np.uint64(index[j])
         column = int(progress[_COLUMN, i])
-        merit = 0.5 * square[j] + progress[_PENALTY, i] * _violation(
-            tangents, j, last_slack, column
-        )
+        violation = _violation(tangents, j, last_slack, column)
+        merit = 0.5 * square[j] + progress[_PENALTY, i] * violation
         if merit < progress[_MERIT, i] or not progress[_STEPS, i]:
             progress[_HALVINGS, i] = 0
             progress[_STEPS, i] += 1

@@ -16,13 +16,12 @@ from ringrisk.ring.simulated import Simulated
 from ringrisk.risk.event_kinds import peaks_of_events
 from ringrisk.risk.flood_set import Outcome
 from ringrisk.risk.land import DepthMaps, Land
-from ringrisk.risk.sites import Peaks, Site, peaks_of_one_flood, site_of
+from ringrisk.risk.sites import FAR, Peaks, Site, peaks_of_one_flood, site_of
 from ringrisk.risk.without_relief import ADDED_HARMS
 from ringrisk.study import flood_keys
 
 # A share of the probability above this is worth a warning.
 _NOTABLE = 0.1
-_FAR = 3000.0  # [m]
 _UNKNOWN = Breach(-1e4, np.zeros(0, int), 1.0)
 
 
@@ -57,7 +56,7 @@ class MappedFloods:
                     for i in np.argsort(levels).tolist()
                 ]
             )
-        far = breaches.probability[real][gaps.min(axis=0) > _FAR].sum()
+        far = breaches.probability[real][gaps.min(axis=0) > FAR].sum()
         self.warnings = self._warnings(far, idle) if self.sites else []
 
     def _warnings(self, far: float, idle: Sequence[str]) -> list[str]:
@@ -82,7 +81,7 @@ class MappedFloods:
                 )
         if far > _NOTABLE * total:
             warnings.append(
-                f"{far / total:.0%} of the breaches, by probability, lie over {_FAR / 1000:g} km "
+                f"{far / total:.0%} of the breaches, by probability, lie over {FAR / 1000:g} km "
                 "from the breach of any depth map, and take the nearest."
             )
         if idle:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.risk.assessment import weighted
+from ringrisk.risk.flood_set import Outcome
 from ringrisk.risk.modelled_floods import ModelledFloods
 
 # With fewer cells than this a flood is quick as it is, and coarser ones would blur the land.
@@ -33,19 +34,13 @@ def rough_floods(source: ModelledFloods, reaches: int) -> tuple[ModelledFloods, 
     exact = np.array([[vars(each.totals)[h] for h in _HARMS] for each in repeated])
     ratios = np.divide(exact, sizes[chosen], np.ones_like(exact), where=sizes[chosen] > 0)
     loss, deaths = np.sum(weights * ratios, axis=0)
-    rough.outcomes = [
-        [
-            replace(
-                o,
-                totals=replace(
-                    o.totals, loss=o.totals.loss * loss, deaths=o.totals.deaths * deaths
-                ),
-            )
-            for o in each
-        ]
-        for each in rough.outcomes
-    ]
+    rough.outcomes = [[_scaled(one, loss, deaths) for one in each] for each in rough.outcomes]
     return rough, float(np.linalg.norm(weights[:, 0] * (ratios[:, 0] - loss)) / max(loss, 1e-300))
+
+
+def _scaled(outcome: Outcome, loss: float, deaths: float) -> Outcome:
+    own = outcome.totals
+    return replace(outcome, totals=replace(own, loss=own.loss * loss, deaths=own.deaths * deaths))
 
 
 def _in_proportion(shares: Array) -> tuple[Array, Array]:

@@ -16,6 +16,7 @@ from ringrisk.ring.model import RingModel
 
 _MOST_BINS = 600
 LEVEL_BINS = 300
+FAR = 3000.0  # [m] from the place whose floods stand for a breach, beyond which it is remarked on
 OVERFLOW = -1  # the kind of a site where water tops the crest without a breach
 # A site is worth its floods only if it brings the breaches this much [m] nearer, on average.
 _WORTHWHILE = 20.0

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ringrisk.io.files import file_hash
 from ringrisk.io.folder import folder_name
+from ringrisk.io.output_check import check_output
 from ringrisk.io.programme import read_programme
 from ringrisk.io.results import title_parts
 from ringrisk.io.study import LoadedStudy, outline, read_study
@@ -18,7 +19,6 @@ from ringrisk.messages import InputError, refuse, suggestion
 from ringrisk.planning.brief import Brief, brief_of
 from ringrisk.planning.measures import Programme, all_strengthened
 from ringrisk.planning.study_measures import resolve_measures
-from ringrisk.present.documents import check_output
 from ringrisk.reaches.reach import Reach
 from ringrisk.ring.checks import check_model
 from ringrisk.ring.load_checks import check_load

@@ -9,12 +9,12 @@ def gradient(graph: Graph, result: int, inputs: list[int]) -> list[int]:
     steps = graph.steps[: result + 1]
     varies = set(inputs)
     for place, step in enumerate(steps):
-        if varies.intersection(sources(step)) and not Op.LESS <= step[0] <= Op.EQUAL:
+        if varies.intersection(sources(step)):
             varies.add(place)
     slopes = {result: graph.add(Op.INTEGER, 1)}
     for place in range(result, -1, -1):
         for which, source in enumerate(sources(steps[place]) if place in slopes else ()):
-            if source in varies and (steps[place][0], which) != (Op.WHERE, 0):
+            if source in varies:
                 term = _passed_back(graph, slopes[place], place, *steps[place], which)
                 slopes[source] = (
                     graph.add(Op.ADD, slopes[source], term) if source in slopes else term
@@ -36,11 +36,7 @@ def _passed_back(
             return slope
         case Op.SUBTRACT, _:
             return subtract(zero, slope)
-        case Op.WHERE, 1:
-            return graph.add(Op.WHERE, a, slope, zero)
-        case Op.WHERE, _:
-            return graph.add(Op.WHERE, a, zero, slope)
-        case Op.MULTIPLY | Op.CHAIN, _:
+        case Op.MULTIPLY | Op.TIMES_UNLESS_ZERO, _:
             local = operands[1 - which]
         case Op.DIVIDE, 0:
             local = over(one, b)
@@ -74,5 +70,4 @@ def _passed_back(
             local = over(one, add(one, times(a, a)))
         case _:
             raise NotImplementedError(f"{op.name} has no derivative")
-    # A branch that was not taken passes nothing back, though it may be undefined.
-    return local if slope == one else graph.add(Op.CHAIN, slope, local)
+    return local if slope == one else times(slope, local)

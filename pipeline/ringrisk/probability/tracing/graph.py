@@ -14,27 +14,23 @@ class Op(IntEnum):
     SUBTRACT = 5
     MULTIPLY = 6
     DIVIDE = 7
-    CHAIN = 8  # a product that is zero if its first factor is, even if the second is NaN
-    LESS = 9
-    LESS_EQUAL = 10
-    EQUAL = 11
-    WHERE = 12
-    SQRT = 13
-    EXP = 14
-    LOG = 15
-    POWER = 16
-    CBRT = 17
-    TAN = 18
-    SIN = 19
-    COS = 20
-    ARCTAN = 21
-    TANH = 22
-    LOG1P = 23
-    EXPM1 = 24
+    TIMES_UNLESS_ZERO = 8  # zero if the first factor is, even if the second is infinite
+    SQRT = 9
+    EXP = 10
+    LOG = 11
+    POWER = 12
+    CBRT = 13
+    TAN = 14
+    SIN = 15
+    COS = 16
+    ARCTAN = 17
+    TANH = 18
+    LOG1P = 19
+    EXPM1 = 20
     # A program's short forms for arithmetic with a SCALAR, whose number is the second operand.
-    PLUS_SCALAR = 25
-    MINUS_SCALAR = 26
-    TIMES_SCALAR = 27
+    PLUS_SCALAR = 21
+    MINUS_SCALAR = 22
+    TIMES_SCALAR = 23
 
 
 Step = tuple[Op, tuple[int, ...]]

@@ -22,7 +22,7 @@ _WITH_SCALAR = {
     Op.ADD: Op.PLUS_SCALAR,
     Op.SUBTRACT: Op.MINUS_SCALAR,
     Op.MULTIPLY: Op.TIMES_SCALAR,
-    Op.CHAIN: Op.TIMES_SCALAR,
+    Op.TIMES_UNLESS_ZERO: Op.TIMES_SCALAR,
 }
 
 
@@ -40,7 +40,7 @@ class Parameters(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    code: Array  # a row per step: the operation, the register to write, and three operands
+    code: Array  # a row per step: the operation, the register to write, and two operands
     results: Array  # their registers
     registers: int
 
@@ -54,7 +54,7 @@ class Program:
                 last_reader.setdefault(source, place)
         register: dict[int, int] = {}
         free: list[int] = []
-        code, count = np.zeros((len(last_reader), 5), dtype=np.int64), 0
+        code, count = np.zeros((len(last_reader), 4), dtype=np.int64), 0
         for row, place in zip(code, sorted(last_reader), strict=True):
             op, read, numbers = short[place]
             register[place] = free.pop() if free else count
@@ -107,7 +107,7 @@ def _run(
         for i in range(count):
             gaps += problems[np.uint64(first + i)] != problems[first] + i
         for row in range(len(code)):
-            op, out, a, b, c = code[row, 0], code[row, 1], code[row, 2], code[row, 3], code[row, 4]
+            op, out, a, b = code[row, 0], code[row, 1], code[row, 2], code[row, 3]
             # An unsigned index is not checked for counting from the end, which would stop SIMD.
             if op == Op.INPUT:
                 for i in range(count):
@@ -130,7 +130,7 @@ def _run(
                 for i in range(count):
                     work[out, i] = value
             elif op <= Op.SQRT:
-                _arithmetic(op, work, out, a, b, c, count)
+                _arithmetic(op, work, out, a, b, count)
             elif _by_series(op, work, out, a, b, count):
                 for i in range(count):
                     if math.isnan(work[out, i]):
@@ -144,11 +144,11 @@ def _run(
 
 
 @kernel_part
-def _arithmetic(op: int, w: Array, out: int, a: int, b: int, c: int, count: int) -> None:
+def _arithmetic(op: int, w: Array, out: int, a: int, b: int, count: int) -> None:
     if op == Op.MULTIPLY:
         for i in range(count):
             w[out, i] = w[a, i] * w[b, i]
-    elif op == Op.CHAIN:
+    elif op == Op.TIMES_UNLESS_ZERO:
         for i in range(count):
             product = w[a, i] * w[b, i]
             w[out, i] = product if w[a, i] else 0.0
@@ -161,17 +161,9 @@ def _arithmetic(op: int, w: Array, out: int, a: int, b: int, c: int, count: int)
     elif op == Op.DIVIDE:
         for i in range(count):
             w[out, i] = w[a, i] / w[b, i]
-    elif op == Op.WHERE:
-        for i in range(count):
-            then, otherwise = w[b, i], w[c, i]
-            w[out, i] = then if w[a, i] else otherwise
-    elif op == Op.SQRT:
+    else:
         for i in range(count):
             w[out, i] = math.sqrt(w[a, i])
-    else:
-        if_less, if_equal = op != Op.EQUAL, op != Op.LESS
-        for i in range(count):
-            w[out, i] = (if_less & (w[a, i] < w[b, i])) | (if_equal & (w[a, i] == w[b, i]))
 
 
 @kernel_part

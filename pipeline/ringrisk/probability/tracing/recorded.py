@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ringrisk.arrays import Array
-from ringrisk.probability.distributions import Distribution, Floored, Lognormal, Normal
+from ringrisk.probability.distributions import Distribution, Lognormal, Normal
 from ringrisk.probability.problem import (
     DIFFERENCE,
     Problem,
@@ -136,9 +136,8 @@ class Recorded:
             return np.asarray(self.margins(axis_points(self.dimension, radius))[0])
         with np.errstate(all="ignore"):
             values = [m.from_normal(np.outer([0, 1, -1], radius)) for m in self.unrecorded.values()]
-        return self.programs.on_axes.run(np.vstack([radius, *values]), self.parameters, self.index)[
-            0
-        ]
+        inputs = np.vstack([radius, *values])
+        return self.programs.on_axes.run(inputs, self.parameters, self.index)[0]
 
     def tangents(self, u: Array) -> Array:
         scores = self.whole.scores(u)
@@ -167,23 +166,24 @@ def recorded_if_possible(problem: Problem) -> Surface:
     """A recording that gives the limit states' own values at trial points, else the problem."""
     if not problem.dimension:
         return problem
-    first = np.zeros(1, dtype=int)
+    tried = np.arange(_TRIAL_POINTS) * (problem.size - 1) // (_TRIAL_POINTS - 1)
     points = _trial_points(problem.dimension).copy()
-    expected, keeps_arrays = _trial(problem.take(first), points)
+    expected, keeps_arrays = _trial(problem.take(tried), points)
     if keeps_arrays:
         return problem
     try:
-        recorded = _record(problem)
+        with np.errstate(all="ignore"):
+            recorded = _record(problem)
     except Exception:  # it has just worked on numbers, so it does what a symbol cannot follow
         return problem
-    replayed = recorded.take(first).margins(points)
+    replayed = recorded.take(tried).margins(points)
     same = np.allclose(replayed, expected, rtol=1e-9, atol=0, equal_nan=True)
     return recorded if same else problem
 
 
 @cache
 def _trial_points(dimension: int) -> Array:
-    return 2 * np.random.default_rng(0).standard_normal((dimension, _TRIAL_POINTS, 1))
+    return 2 * np.random.default_rng(0).standard_normal((dimension, _TRIAL_POINTS))
 
 
 def _trial(problem: Problem, points: Array) -> tuple[Array, bool]:
@@ -210,10 +210,7 @@ def _record(problem: Problem) -> Recorded:
             values[name], unrecorded[row] = inputs[row], marginal
     x = Variables({})
     vars(x).update(values)
-    margins = [recorder.as_symbol(part(x)) for part in problem.parts]
-    if any(margin.is_truth for margin in margins):
-        raise TypeError("true or false is no margin")
-    results = tuple(margin.place for margin in margins)
+    results = tuple(recorder.as_symbol(part(x)).place for part in problem.parts)
     recording = Recording(recorder.graph.steps, results, problem.dimension, tuple(unrecorded))
     parameters, index = Parameters.of(recorder.parameters), np.arange(problem.size)
     return Recorded(problem, index, recording, _programs(recording), parameters, unrecorded)
@@ -221,19 +218,14 @@ def _record(problem: Problem) -> Recorded:
 
 def _value_of(marginal: Distribution, score: Symbol) -> Any:
     """None for the distributions that need special functions."""
-    if isinstance(marginal, Floored):
-        value = _value_of(marginal.parent, score)
-        return None if value is None else np.maximum(value, marginal.floor)
     if not isinstance(marginal, Normal | Lognormal):
         return None
     given = score.recorder.parameter
     if isinstance(marginal, Normal):
         return given(marginal.location) + given(marginal.scale) * score
     spread = given(marginal.shape) * score
-    # A value with no spread must stay exact, as it may be compared with a limit.
-    if (
-        np.count_nonzero(marginal.location)
-        or not np.greater(marginal.scale * marginal.shape, 0).all()
-    ):
+    # A value with no spread must stay exact, or its difference from a limit could change sign.
+    has_spread = np.greater(marginal.scale * marginal.shape, 0).all()
+    if np.count_nonzero(marginal.location) or not has_spread:
         return given(marginal.location) + given(marginal.scale) * np.exp(spread)
     return from_logarithm(given(np.log(marginal.scale)) + spread)

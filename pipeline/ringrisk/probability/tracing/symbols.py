@@ -1,7 +1,7 @@
 """Stand-ins for arrays that write down what numpy is asked to do with them.
 
-A symbol has no value, shape or truth. Code that looks at one raises, so a recording can never hold
-just one branch of a calculation.
+A symbol has no value or shape, and cannot be compared or changed. Code that tries raises, so a
+recording has no branches or kinks, at which an exact gradient would miss what a difference sees.
 """
 
 import math
@@ -36,10 +36,9 @@ class Recorder:
         if isinstance(value, np.ndarray) and value.dtype == object:  # what np.asarray makes of one
             return self.as_symbol(value.item())
         number = np.array(value)
-        if number.size != 1 or number.dtype.kind not in "biuf":
+        if number.size != 1 or number.dtype.kind not in "iuf":
             raise TypeError("only single numbers can be recorded")
         symbol = self.parameter(number)
-        symbol.is_truth = number.dtype == bool
         symbol.number = float(number.item())
         return symbol
 
@@ -47,7 +46,6 @@ class Recorder:
 class Symbol(NDArrayOperatorsMixin):
     def __init__(self, recorder: Recorder, place: int) -> None:
         self.recorder, self.place = recorder, place
-        self.is_truth = False
         self.number: float | None = None
         self.logarithm: Symbol | None = None
 
@@ -61,52 +59,21 @@ class Symbol(NDArrayOperatorsMixin):
         return partial(self._record, name, self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *given: Any, **options: Any) -> Any:
-        (out,) = options.pop("out", [None])
-        if method != "__call__" or options or not isinstance(out, Symbol | None):
+        if method != "__call__" or options or ufunc.__name__ not in _ARITHMETIC:
             return NotImplemented
-        result = self._record(ufunc.__name__, *given)
-        if out is None:
-            return result
-        vars(out).update(vars(result))
-        return out
+        return self._record(ufunc.__name__, *given)
 
-    def __array_function__(self, function: Any, _: Any, given: Any, options: Any) -> Any:
-        if function is np.where and len(given) == 3:
-            condition, first, second = map(self.recorder.as_symbol, given)
-            chosen = _where(condition, first, second)
-            chosen.is_truth = first.is_truth and second.is_truth
-            return chosen
-        if function is np.clip:
-            return Symbol.clip(self.recorder.as_symbol(given[0]), *given[1:], **options)
+    def __array_function__(self, *_: Any) -> Any:
         return NotImplemented
-
-    def clip(self, min: Any = None, max: Any = None) -> "Symbol":
-        raised = self._record("maximum", self, -np.inf if min is None else min)
-        return raised if max is None else self._record("minimum", raised, max)
 
     def _record(self, name: str, *given: Any) -> "Symbol":
         operands = [self.recorder.as_symbol(value) for value in given]
-        # On truth values, numpy's arithmetic is logic; on numbers, its logic is arithmetic.
-        if all(operand.is_truth for operand in operands):
-            result = _LOGIC[name](*operands)
-        elif name in _COMPARISONS:
-            result = _COMPARISONS[name](*operands)
-        else:
-            by_logarithms = _by_logarithms(name, *operands)
-            return _ARITHMETIC[name](*operands) if by_logarithms is None else by_logarithms
-        result.is_truth = True
-        return result
+        by_logarithms = _by_logarithms(name, *operands)
+        return _ARITHMETIC[name](*operands) if by_logarithms is None else by_logarithms
 
 
 def _step(op: Op, *operands: Symbol) -> Symbol:
     return operands[0].recorder.symbol(op, *(operand.place for operand in operands))
-
-
-_where, _less, _equal = (partial(_step, op) for op in (Op.WHERE, Op.LESS, Op.EQUAL))
-
-
-def _not(a: Symbol) -> Symbol:
-    return _equal(a, a.recorder.symbol(Op.INTEGER, 0))
 
 
 def from_logarithm(logarithm: Symbol) -> Symbol:
@@ -134,7 +101,9 @@ def _by_logarithms(name: str, a: Symbol, b: Symbol | None = None) -> Symbol | No
     if name in ("sqrt", "cbrt"):
         name, b = "power", a.recorder.as_symbol(1 / 2 if name == "sqrt" else 1 / 3)
     if b is not None and name == "power":
-        return from_logarithm(_step(Op.CHAIN, a.logarithm, b))  # one to any power is one
+        return from_logarithm(
+            _step(Op.TIMES_UNLESS_ZERO, a.logarithm, b)
+        )  # one to any power is one
     return None
 
 
@@ -156,30 +125,10 @@ _ARITHMETIC: dict[str, Callable[..., Symbol]] = {
     "reciprocal": lambda a: 1 / a,
     "negative": lambda a: -1 * a,
     "positive": lambda a: 1 * a,
-    "absolute": lambda a: _where(a < 0, -a, a),
     "hypot": lambda a, b: _step(Op.SQRT, a * a + b * b),
     "log10": lambda a: _step(Op.LOG, a) / math.log(10),
     "radians": lambda a: a * (math.pi / 180),
     "deg2rad": lambda a: a * (math.pi / 180),
     "degrees": lambda a: a * (180 / math.pi),
     "rad2deg": lambda a: a * (180 / math.pi),
-    # The first two pass NaN on, and the last two pass it over.
-    "maximum": lambda a, b: _where(_less(a, b), b, _where(_equal(b, b), a, b)),
-    "minimum": lambda a, b: _where(_less(b, a), b, _where(_equal(b, b), a, b)),
-    "fmax": lambda a, b: _where(_less(a, b), b, _where(_equal(a, a), a, b)),
-    "fmin": lambda a, b: _where(_less(b, a), b, _where(_equal(a, a), a, b)),
-}
-_COMPARISONS: dict[str, Callable[..., Symbol]] = {
-    "less": _less,
-    "less_equal": partial(_step, Op.LESS_EQUAL),
-    "greater": lambda a, b: _less(b, a),
-    "greater_equal": lambda a, b: _step(Op.LESS_EQUAL, b, a),
-    "equal": _equal,
-    "not_equal": lambda a, b: _not(_equal(a, b)),
-    "isnan": lambda a: _not(_equal(a, a)),
-}
-_LOGIC: dict[str, Callable[..., Symbol]] = {
-    **dict.fromkeys(["bitwise_and", "logical_and"], lambda a, b: _where(a, b, a)),
-    **dict.fromkeys(["bitwise_or", "logical_or"], lambda a, b: _where(a, a, b)),
-    **dict.fromkeys(["invert", "logical_not"], _not),
 }
