@@ -1,6 +1,5 @@
 """A recorded limit state against numpy itself, and against derivatives by hand."""
 
-
 import numpy as np
 import pytest
 from scipy import optimize, special

@@ -10,7 +10,7 @@ from ringrisk.probability.planes import Plane, all_fail
 from ringrisk.probability.problem import Problem, Surface
 from ringrisk.probability.result import Reliability
 from ringrisk.probability.rivals import look_for_rivals, look_for_saddles
-from ringrisk.probability.search import Search, search, tangent_planes, without_nan
+from ringrisk.probability.search import Search, search, tangent_planes
 from ringrisk.probability.steps import State
 from ringrisk.probability.tracing.recorded import recorded_if_possible
 
@@ -52,7 +52,7 @@ def _solve(problem: Problem, surface: Surface, beta_limit: float) -> Reliability
     if len(checked) > 1:
         found = _joint_search(surface, [own for own, _ in checked], beta_limit)
     usable = np.where(np.isnan(found.beta), np.inf, found.beta)
-    plane = all_fail([Plane(b, without_nan(a)) for b, a in zip(usable, found.alpha, strict=True)])
+    plane = all_fail([Plane(b, a) for b, a in zip(usable, found.known_alpha(), strict=True)])
     note = np.full(problem.size, np.array("", dtype=object))
     if len(undefined := np.flatnonzero(np.any([nan for _, nan in checked], axis=0))):
         note[undefined] = UNDEFINED

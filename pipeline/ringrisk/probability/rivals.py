@@ -8,11 +8,12 @@ from ringrisk.arrays import Array
 from ringrisk.compiled import compiled_strictly
 from ringrisk.probability import normal
 from ringrisk.probability.problem import Surface, influence_of
-from ringrisk.probability.search import Search, length, search, without_nan
+from ringrisk.probability.search import Search, length, search
 from ringrisk.probability.steps import State, column_dot
 
 # A second design point this much further off than the first adds a few per cent at most.
 _RIVAL_MARGIN = 1.0
+_ANGLES = (0.15, 0.4)  # [rad]
 
 
 def look_for_saddles(problem: Surface, found: Search) -> None:
@@ -20,7 +21,7 @@ def look_for_saddles(problem: Surface, found: Search) -> None:
 
     A turn towards one and away from the other then finds failure at the same distance.
     """
-    alpha = without_nan(found.alpha[0])
+    alpha = found.known_alpha()[0]
     influence = influence_of(alpha, problem.factor)
     partner = np.empty(influence.shape, dtype=np.int32)
     _find_partners(influence, partner)
@@ -36,25 +37,26 @@ def look_for_saddles(problem: Surface, found: Search) -> None:
     turn.put(pairs * len(owner) + np.arange(len(owner)), senses)
     if problem.factor is not None:
         turn = np.linalg.solve(problem.factor, turn)
-    points = np.empty(alpha.shape)
-    for angle in (0.15, 0.4):
-        _turn(beta, alpha, np.ascontiguousarray(turn), angle, points)
+    for points in _turned(beta, alpha, np.ascontiguousarray(turn)):
         found.state[owner[beta * twins.margin(points) < 0]] = State.SEVERAL
 
 
 @compiled_strictly
-def _turn(beta: Array, alpha: Array, turn: Array, angle: float, points: Array) -> None:
-    """The design points, turned about the origin by an angle [rad]."""
-    along, sideways = np.empty(len(beta)), np.empty(len(beta))
+def _turned(beta: Array, alpha: Array, turn: Array) -> Array:
+    """The design points, turned about the origin by each of the angles."""
+    points = np.empty((len(_ANGLES), len(alpha), len(beta)))
+    along, across = np.empty(len(beta)), np.empty(len(beta))
     column_dot(alpha, turn, along)
-    column_dot(turn, turn, sideways)
-    sine, cosine = math.sin(angle), math.cos(angle)
+    column_dot(turn, turn, across)
     for j in range(len(beta)):
-        sideways[j] = beta[j] * sine / math.sqrt(sideways[j] - along[j] * along[j])
-        along[j] = sideways[j] * along[j] + beta[j] * cosine
-    for k in range(len(alpha)):
-        for j in range(len(beta)):
-            points[k, j] = sideways[j] * turn[k, j] - along[j] * alpha[k, j]
+        across[j] = 1 / math.sqrt(across[j] - along[j] * along[j])
+    for n in range(len(_ANGLES)):
+        sine, cosine = math.sin(_ANGLES[n]), math.cos(_ANGLES[n])
+        for k in range(len(alpha)):
+            for j in range(len(beta)):
+                sideways = (turn[k, j] - along[j] * alpha[k, j]) * across[j]
+                points[n, k, j] = beta[j] * (sine * sideways - cosine * alpha[k, j])
+    return points
 
 
 @compiled_strictly
@@ -79,7 +81,7 @@ def look_for_rivals(problem: Surface, found: Search, at_origin: Array, limit: fl
     A probe whose outcome contradicts the tangent plane starts a new search. Returns which
     problems are undefined about as near as their design point.
     """
-    beta, alpha = without_nan(found.beta[0]), without_nan(found.alpha[0])
+    beta, alpha = np.where(np.isnan(found.beta[0]), 0.0, found.beta[0]), found.known_alpha()[0]
     far = found.state == State.OUT_OF_REACH
     side = np.where(np.isnan(at_origin), beta, at_origin) >= 0
     sign = np.where(side, 1.0, -1.0)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.probability import steps
-from ringrisk.probability.planes import Plane
 from ringrisk.probability.problem import Surface
 
 
@@ -25,8 +24,9 @@ class Search:
     state: Array
     first_margin: Array  # of the first part, at the start
 
-    def planes(self) -> list[Plane]:
-        return [Plane(beta, alpha) for beta, alpha in zip(self.beta, self.alpha, strict=True)]
+    def known_alpha(self) -> Array:
+        """With zero for NaN, which never comes with a finite beta."""
+        return self.alpha if np.isfinite(self.beta).all() else np.nan_to_num(self.alpha)
 
     def take(self, index: Array) -> "Search":
         return Search(*(each.take(index, axis=-1) for each in vars(self).values()))
@@ -38,11 +38,6 @@ class Search:
 
 def length(vectors: Array) -> Array:
     return np.asarray(np.sqrt(np.einsum("...kn,...kn->...n", vectors, vectors)))
-
-
-def without_nan(values: Array) -> Array:
-    undefined = np.isnan(values)
-    return np.where(undefined, 0.0, values) if undefined.any() else values
 
 
 def tangent_planes(u: Array, tangents: Array) -> tuple[Array, Array, Array]:

@@ -2,12 +2,12 @@
 
 import weakref
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
 
-from ringrisk.arrays import Array
+from ringrisk.arrays import Array, Numbers
 from ringrisk.probability.distributions import Distribution, Lognormal, Normal
 from ringrisk.probability.problem import (
     DIFFERENCE,
@@ -216,16 +216,22 @@ def _record(problem: Problem) -> Recorded:
     return Recorded(problem, index, recording, _programs(recording), parameters, unrecorded)
 
 
-def _value_of(marginal: Distribution, score: Symbol) -> Any:
+def _value_of(marginal: Distribution, score: Symbol) -> Symbol | None:
     """None for the distributions that need special functions."""
     if not isinstance(marginal, Normal | Lognormal):
         return None
-    given = score.recorder.parameter
+    recorder = score.recorder
+    add, times = (partial(recorder.graph.add, op) for op in (Op.ADD, Op.MULTIPLY))
+
+    def linear(term: Numbers, factor: Numbers, place: int) -> Symbol:
+        product = times(recorder.parameter(factor).place, place)
+        return Symbol(recorder, add(recorder.parameter(term).place, product))
+
     if isinstance(marginal, Normal):
-        return given(marginal.location) + given(marginal.scale) * score
-    spread = given(marginal.shape) * score
+        return linear(marginal.location, marginal.scale, score.place)
     # A value with no spread must stay exact, or its difference from a limit could change sign.
-    has_spread = np.greater(marginal.scale * marginal.shape, 0).all()
-    if np.count_nonzero(marginal.location) or not has_spread:
-        return given(marginal.location) + given(marginal.scale) * np.exp(spread)
-    return from_logarithm(given(np.log(marginal.scale)) + spread)
+    has_spread = min(np.asarray(marginal.scale).min(), np.asarray(marginal.shape).min()) > 0
+    if has_spread and not np.count_nonzero(marginal.location):
+        return from_logarithm(linear(np.log(marginal.scale), marginal.shape, score.place))
+    spread = recorder.symbol(Op.EXP, times(recorder.parameter(marginal.shape).place, score.place))
+    return linear(marginal.location, marginal.scale, spread.place)

@@ -35,11 +35,12 @@ class Recorder:
             return value
         if isinstance(value, np.ndarray) and value.dtype == object:  # what np.asarray makes of one
             return self.as_symbol(value.item())
-        number = np.array(value)
-        if number.size != 1 or number.dtype.kind not in "iuf":
-            raise TypeError("only single numbers can be recorded")
-        symbol = self.parameter(number)
-        symbol.number = float(number.item())
+        if not isinstance(value, float):
+            if (array := np.array(value)).size != 1 or array.dtype.kind not in "iuf":
+                raise TypeError("only single numbers can be recorded")
+            value = float(array.item())
+        symbol = self.parameter(value)
+        symbol.number = value
         return symbol
 
 
@@ -73,7 +74,7 @@ class Symbol(NDArrayOperatorsMixin):
 
 
 def _step(op: Op, *operands: Symbol) -> Symbol:
-    return operands[0].recorder.symbol(op, *(operand.place for operand in operands))
+    return operands[0].recorder.symbol(op, *[operand.place for operand in operands])
 
 
 def from_logarithm(logarithm: Symbol) -> Symbol:
@@ -101,9 +102,8 @@ def _by_logarithms(name: str, a: Symbol, b: Symbol | None = None) -> Symbol | No
     if name in ("sqrt", "cbrt"):
         name, b = "power", a.recorder.as_symbol(1 / 2 if name == "sqrt" else 1 / 3)
     if b is not None and name == "power":
-        return from_logarithm(
-            _step(Op.TIMES_UNLESS_ZERO, a.logarithm, b)
-        )  # one to any power is one
+        # One to any power is one.
+        return from_logarithm(_step(Op.TIMES_UNLESS_ZERO, a.logarithm, b))
     return None
 
 
