@@ -15,7 +15,7 @@ from ringrisk.planning.measures import Programme, all_strengthened
 from ringrisk.ring.simulated import simulate_ring
 from ringrisk.risk.assessment import flood_source, weighted
 from ringrisk.risk.breach_losses import BreachLosses, breach_losses, site_shares
-from ringrisk.risk.flood_set import level_error, place_error
+from ringrisk.risk.flood_set import level_error, place_error, usual_floods
 from ringrisk.risk.modelled_floods import ModelledFloods
 from ringrisk.risk.rough_floods import rough_floods
 from ringrisk.tasks import TaskMap
@@ -23,8 +23,6 @@ from ringrisk.tasks import TaskMap
 _TARGET_ERROR = 0.03
 # Under one flood these rings only say where and at what level it breaches, and not how often.
 _RINGS_FOR_PLACES = 3000
-_FLOODS_PER_PLACE = 4
-_FEWEST_FLOODS = 12
 _NEARER = 250.0  # [m] by which a new flood must be nearer, to replace one of the run's
 
 
@@ -50,7 +48,8 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
         return Trial(totals, brief.losses)
 
     keys = settings.flood
-    most = keys.max_floods or max(_FLOODS_PER_PLACE * keys.breach_places, _FEWEST_FLOODS)
+    # As many as a run has: with fewer levels, the steep rise of deaths would be overstated.
+    most = keys.max_floods or usual_floods(keys.breach_places)
     keys = keys.model_copy(update={"max_floods": most, "overflow": False})
     source = flood_source(model, reaches, simulated, brief.land, keys, run)
     by_scaling = 0.0

@@ -60,13 +60,17 @@ def between_floods(level: Numbers, outcomes: Sequence[Outcome], harm: str) -> Ar
     return np.asarray(np.interp(level, [outcome.level for outcome in outcomes], known))
 
 
+def usual_floods(sites: int) -> int:
+    return _FLOODS_PER_SITE * sites + _SPARE_FLOODS
+
+
 def choose_floods(
     sites: Sequence[Site], run: FloodRunner, limit: int | None
 ) -> list[list[Outcome]]:
     """Each site's floods by rising level."""
     outcomes: list[list[Outcome]] = [[] for _ in sites]
     major = _MAJOR_SITE * sum(site.probability for site in sites)
-    usual = _FLOODS_PER_SITE * len(sites) + _SPARE_FLOODS
+    usual = usual_floods(len(sites))
     roomy = (limit or usual) >= len(_FIRST_LEVELS) * len(sites)
 
     def first_levels(site: Site) -> set[float]:
