@@ -26,7 +26,9 @@ def test_the_river_dike_runs_without_warnings(tmp_path):
     assert command("run", DATA / "river-dike", out=tmp_path).warnings == ""
 
 
-@pytest.mark.parametrize("name", ["coast", "tidal-river"])
+@pytest.mark.parametrize(
+    "name", ["coast", pytest.param("tidal-river", marks=pytest.mark.exhaustive)]
+)
 def test_the_rings_under_joint_loads_run_through_to_a_risk_map(tmp_path, name):
     run = command("run", DATA / name, out=tmp_path)
     assert run.warnings == ""

@@ -63,6 +63,7 @@ def test_soil_changes():
     assert len(reaches) <= 30
 
 
+@pytest.mark.exhaustive
 def test_ring_16(tmp_path):
     """The real ring, with few and coarse floods to save time."""
     folder = shared("cases", "ring16")

@@ -29,6 +29,7 @@ def owners(name):
     return pd.read_csv(shared("cases", "dike-38-1", f"{name}.csv"))
 
 
+@pytest.mark.exhaustive
 def test_dike_38_1_takes_its_values_from_the_right_rows(dike_38_1):
     reaches = dike_38_1.table()
     assert dike_38_1.ring["length_m"] == pytest.approx(28_902, abs=2)
@@ -44,6 +45,7 @@ def test_dike_38_1_takes_its_values_from_the_right_rows(dike_38_1):
     assert 'no place "RW253.+020_waterpartij"' in dike_38_1.warnings
 
 
+@pytest.mark.exhaustive
 def test_dike_38_1_ranks_its_sections_much_as_its_owner_does(dike_38_1):
     reaches, sections, piping = dike_38_1.table(), owners("vakindeling_full"), owners("Piping_data")
     section = np.searchsorted(sections.m_eind, (reaches.from_m + reaches.to_m) / 2)

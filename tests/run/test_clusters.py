@@ -83,6 +83,7 @@ def test_two_local_workers_keep_to_loopback_and_one_may_be_killed(study, expecte
     assert (done.status, done.numbers()) == (0, expected.numbers())
 
 
+@pytest.mark.exhaustive
 def test_a_client_that_is_killed_resumes_on_an_external_cluster(study, expected, cluster, tmp_path):
     with Client(cluster, set_as_default=False) as client:
         client.run(exec, BLIND.format(folders=(str(study.folder), str(tmp_path))), {})
