@@ -127,7 +127,7 @@ def test_a_lake_with_islands_stays_at_rest(size):
     flooding, mesh = basin.start(basin.inflow((0, 0), -1.0, block(1), sill=9.0)), basin.polder.mesh
     flooding.volume[:] = np.maximum(((1.5 - mesh.bed) / mesh.inverse_area).max(axis=0), 0)
     flooding.tally[NET], wet = flooding.volume.sum(), flooding.volume > 0
-    flooding.level[wet] = flooding.surface[wet] = 1.5
+    flooding.level[wet] = flooding.water.surface[wet] = 1.5
     flooding.run_to(6 * HOUR)
     assert np.abs(flooding.level[wet] - 1.5).max() < 1e-5
     assert flooding.velocity.max() < 1e-3

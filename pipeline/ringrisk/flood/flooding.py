@@ -41,18 +41,17 @@ def _record(
     bed: Array,
     start: float,
     end: float,
+    reached: Array,
     passed: Array,
     peak_time: Array,
 ) -> None:
-    """`before` holds the highest levels that were recorded so far."""
+    """`before` holds the highest levels that were recorded so far, and `reached` their rungs."""
     for i in range(len(level)):
         if level[i] > before[i]:
-            for rung in range(len(RUNGS)):
-                height = bed[i] + RUNGS[rung]
-                if before[i] < height <= level[i]:
-                    passed[rung, i] = start + (end - start) * (height - before[i]) / (
-                        level[i] - before[i]
-                    )
+            while reached[i] < len(RUNGS) and bed[i] + RUNGS[reached[i]] <= level[i]:
+                share = (bed[i] + RUNGS[reached[i]] - before[i]) / (level[i] - before[i])
+                passed[reached[i], i] = start + (end - start) * share
+                reached[i] += 1
             if level[i] > before[i] + 1e-4:
                 peak_time[i] = end
             before[i] = level[i]
@@ -66,6 +65,7 @@ class Flooding(ABC):
         self.level, self.peak, self._recorded = bed.copy(), bed.copy(), bed.copy()
         self.velocity: Array | None = None
         self._passed = np.full((len(RUNGS), len(bed)), np.inf, dtype=np.float32)
+        self._reached = np.zeros(len(bed), dtype=np.uint8)
         self._peak_time = np.zeros(len(bed), dtype=np.float32)
 
     @abstractmethod
@@ -85,6 +85,7 @@ class Flooding(ABC):
                 self._bed,
                 start,
                 self.time,
+                self._reached,
                 self._passed,
                 self._peak_time,
             )

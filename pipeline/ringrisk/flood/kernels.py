@@ -1,193 +1,195 @@
 """One time step of the local-inertial scheme (Bates et al. 2010, de Almeida et al. 2012).
 
-Indices are unsigned and constants single precision, or the loops would not vectorise.
+Each pass goes over `blocks`, the first cells of the lanes to visit.
 """
 
-import numpy as np
+from typing import NamedTuple
 
 from ringrisk.arrays import Array
-from ringrisk.compiled import compiled
+from ringrisk.compiled import compiled, inlined, kernel_part
+from ringrisk.flood.lanes import (
+    Lanes,
+    bits_of,
+    double,
+    from_bits,
+    greater,
+    greatest,
+    lesser,
+    load,
+    root,
+    single,
+    store,
+    where,
+)
 from ringrisk.flood.weirs import Openings, Sources, exchange
-from ringrisk.flood.wet_land import STEPS_AHEAD, Blocks, runs_to_visit
+from ringrisk.flood.wet_land import STEPS_AHEAD, Blocks, blocks_to_visit
 from ringrisk.mechanisms.mechanism import GRAVITY
 
-F = np.float32
-_ONE = np.uint64(1)
 # Looking this share of a step ahead damps waves a few cells long, and leaves steady flow alone.
 DAMPING = 0.1
 _FREE_WEIR = (2 / 3) ** 1.5 * GRAVITY**0.5
 _SHALLOW = 0.1  # a mean depth [m] under which a velocity means little
 _FILM = 1e-4  # a depth [m] too thin to flow
+_SPARE_DEPTH = 0.5  # [m], so that a film of water does not set the pace
+
+
+class Ground(NamedTuple):
+    """The mesh, as kernels can take it."""
+
+    cell: float
+    columns: int
+    bed: Array
+    inverse_area: Array
+    sill: Array
+    width: Array
+    drag: Array
+
+
+class Water(NamedTuple):
+    volume: Array
+    level: Array
+    peak: Array
+    velocity: Array  # the highest
+    surface: Array  # the level that drives the flow
+    wet_area: Array
+    flow: Array  # (east and south, cells) [m³/s]
+    wanted: Array  # the flow, if each cell had the water for it
+    share: Array  # the part of its outflow that each cell can supply
+
+
+@inlined
+def _inverse_cube_root(x: Lanes) -> Lanes:
+    """Within 0.002%: a third of the exponent bits, then two Newton steps."""
+    y, third = from_bits(0x54A2FA8C - bits_of(x) * (1 / 3)), x * (1 / 3)
+    y = y * (4 / 3 - (third * y) * (y * y))
+    return y * (4 / 3 - (third * y) * (y * y))
+
+
+@kernel_part
+def _momentum(blocks: Array, ground: Ground, water: Water, d: int, step: float) -> None:
+    """Over every edge in one direction."""
+    ahead, aside = (ground.columns, 1) if d else (1, ground.columns)
+    push = GRAVITY * step / ground.cell
+    steadiest = 0.45 * ground.cell / (GRAVITY * step**2 * (1 + 2 * DAMPING))
+    sill, width, drag = ground.sill[d], ground.width[d], ground.drag[d]
+    flows, cross, wanted = water.flow[d], water.flow[1 - d], water.wanted[d]
+    level, surface, wet_area = water.level, water.surface, water.wet_area
+    for i in blocks:
+        j = i + ahead
+        top = greater(load(level, i), load(level, j))
+        area = wet = single(0)
+        for k in range(len(sill)):
+            depth = top - load(sill, (k, i))
+            lanes = where(depth > _FILM, load(width, (k, i)), 0)
+            area, wet = area + lanes * depth, wet + lanes
+        safe_area = greater(area, 1e-4)
+        depth = greater(safe_area / greater(wet, 0.1), _FILM)
+        # Beside a cell with little wet area, more inertia keeps the step stable. It leaves
+        # the balance of slope and friction as it is.
+        moving = lesser(area, steadiest * lesser(load(wet_area, i), load(wet_area, j)))
+        flow = load(flows, i)
+        driven = flow + push * moving * (load(surface, i) - load(surface, j))
+        inverse = _inverse_cube_root(depth)
+        inverse = inverse * inverse
+        friction = load(drag, i) * step * moving / (safe_area * safe_area) * (inverse * inverse)
+        # Friction is implicit, and acts on the magnitude of the flow in both directions.
+        across = 0.25 * (
+            load(cross, i) + load(cross, j) + load(cross, i - aside) + load(cross, j - aside)
+        )
+        across = across * (1 + lesser(friction * root(flow * flow + across * across), 1e6))
+        magnitude = root(driven * driven + across * across)
+        discharge = 2 * driven / (1 + root(1 + 4 * friction * magnitude))
+        critical = _FREE_WEIR * area * root(depth)
+        discharge = lesser(greater(discharge, 0 - critical), critical)
+        store(wanted, i, where(discharge * discharge > 1e-18, discharge, 0))
+
+
+@inlined
+def _outflow(flow: Array, i: int, row: int) -> Lanes:
+    onward = greater(load(flow, (0, i)), 0) + greater(load(flow, (1, i)), 0)
+    return onward - lesser(load(flow, (0, i - 1)), 0) - lesser(load(flow, (1, i - row)), 0)
+
+
+@kernel_part
+def _move_water(blocks: Array, row: int, water: Water, step: float) -> None:
+    wanted, share, flow, volume = water.wanted, water.share, water.flow, water.volume
+    for i in blocks:
+        asked = greater(_outflow(wanted, i, row) * step, 1e-12)
+        store(share, i, lesser(0.999 * single(load(volume, i)) / asked, 1))
+    for i in blocks:
+        own, east, south = load(share, i), load(wanted, (0, i)), load(wanted, (1, i))
+        store(flow, (0, i), east * where(east > 0, own, load(share, i + 1)))
+        store(flow, (1, i), south * where(south > 0, own, load(share, i + row)))
+    for i in blocks:
+        net = double(load(flow, (0, i - 1))) - load(flow, (0, i))
+        net = net + load(flow, (1, i - row)) - load(flow, (1, i))
+        store(volume, i, load(volume, i) + step * net)
+
+
+@kernel_part
+def _levels(blocks: Array, bed: Array, inverse_area: Array, water: Water) -> None:
+    for i in blocks:
+        stored, lowest, inverse = single(load(water.volume, i)), single(1e9), single(1)
+        for k in range(len(bed)):
+            slope = load(inverse_area, (k, i))
+            candidate = load(bed, (k, i)) + stored * slope
+            inverse, lowest = where(candidate > lowest, inverse, slope), lesser(candidate, lowest)
+        store(water.surface, i, lowest + DAMPING * (lowest - load(water.level, i)))
+        store(water.level, i, lowest)
+        store(water.wet_area, i, 1 / inverse)
+        store(water.peak, i, greater(load(water.peak, i), lowest))
+
+
+@kernel_part
+def _note_velocities(blocks: Array, ground: Ground, water: Water) -> None:
+    """The discharge through a cell over its mean cross-section."""
+    flow, highest = water.flow, water.velocity
+    for i in blocks:
+        east = load(flow, (0, i)) + load(flow, (0, i - 1))
+        south = load(flow, (1, i)) + load(flow, (1, i - ground.columns))
+        section = greater(single(load(water.volume, i)) / ground.cell, _SHALLOW * ground.cell)
+        speed = 0.5 * root(east * east + south * south) / section
+        store(highest, i, greater(load(highest, i), speed))
 
 
 @compiled
-def _inverse_cube_root(x: np.float32) -> np.float32:
-    """Within 0.002%: a third of the exponent bits, then two Newton steps. A power call would not
-    vectorise."""
-    y = np.int32(np.int32(0x54A2FA8C) - np.int32(F(F(x).view(np.int32)) * F(1 / 3))).view(F)
-    y *= F(4 / 3) - F(1 / 3) * x * y * y * y
-    return F(y * (F(4 / 3) - F(1 / 3) * x * y * y * y))
-
-
-@compiled
-def _momentum(
-    runs: Array,
-    steps: tuple[int, ...],
-    ahead: np.uint64,
-    aside: np.uint64,
-    sill: Array,
-    width: Array,
-    drag: Array,
-    level: Array,
-    surface: Array,
-    wet_area: Array,
-    flow: Array,
-    cross_flow: Array,
-    new_flow: Array,
-    cell: float,
-    step: float,
-) -> None:
-    """The discharge [m³/s] over every edge in one direction."""
-    push, seconds = F(GRAVITY * step / cell), F(step)
-    steadiest = F(0.45 * cell / (GRAVITY * step**2 * (1 + 2 * DAMPING)))
-    zero, one = F(0), F(1)
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            j = i + ahead
-            top = max(level[i], level[j])
-            area, wet = zero, zero
-            for k in range(len(steps)):
-                depth = top - sill[k, i]
-                lanes = width[k, i] if depth > F(_FILM) else zero
-                area, wet = area + lanes * depth, wet + lanes
-            safe_area = max(area, F(1e-4))
-            depth = max(safe_area / max(wet, F(0.1)), F(_FILM))
-            # Beside a cell with little wet area, more inertia keeps the step stable. It leaves
-            # the balance of slope and friction as it is.
-            moving = min(area, steadiest * min(wet_area[i], wet_area[j]))
-            driven = flow[i] + push * moving * (surface[i] - surface[j])
-            inverse = _inverse_cube_root(depth)
-            friction = drag[i] * seconds * moving * inverse * inverse * inverse * inverse
-            friction /= safe_area * safe_area
-            # Friction is implicit, and acts on the magnitude of the flow in both directions.
-            across = F(0.25) * (
-                cross_flow[i] + cross_flow[j] + cross_flow[i - aside] + cross_flow[j - aside]
-            )
-            across *= one + min(friction * np.sqrt(flow[i] * flow[i] + across * across), F(1e6))
-            magnitude = np.sqrt(driven * driven + across * across)
-            discharge = F(2) * driven / (one + np.sqrt(one + F(4) * friction * magnitude))
-            critical = F(_FREE_WEIR) * area * np.sqrt(depth)
-            discharge = min(max(discharge, -critical), critical)
-            new_flow[i] = discharge if abs(discharge) > F(1e-9) else zero
-
-
-@compiled
-def _ration(
-    runs: Array, row: np.uint64, new: Array, volume: Array, share: Array, step: float
-) -> None:
-    """The part of its outflow that each cell can supply."""
-    zero, seconds = F(0), F(step)
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            out = max(new[0, i], zero) + max(new[1, i], zero)
-            out -= min(new[0, i - _ONE], zero) + min(new[1, i - row], zero)
-            share[i] = min(F(0.999) * F(volume[i]) / max(out * seconds, F(1e-12)), F(1))
-
-
-@compiled
-def _supply(runs: Array, ahead: np.uint64, new: Array, share: Array, flow: Array) -> None:
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            flow[i] = max(new[i], F(0)) * share[i] + min(new[i], F(0)) * share[i + ahead]
-
-
-@compiled
-def _continuity(runs: Array, row: np.uint64, flow: Array, volume: Array, step: float) -> None:
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            net = np.float64(flow[0, i - _ONE]) - flow[0, i] + flow[1, i - row] - flow[1, i]
-            volume[i] += step * net
-
-
-@compiled
-def _levels(
-    runs: Array,
-    steps: tuple[int, ...],
-    bed: Array,
-    inverse_area: Array,
-    volume: Array,
-    level: Array,
-    surface: Array,
-    wet_area: Array,
-    peak: Array,
-) -> None:
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            stored, lowest, inverse = F(volume[i]), F(1e9), F(1)
-            for k in range(len(steps)):
-                candidate, slope = bed[k, i] + stored * inverse_area[k, i], inverse_area[k, i]
-                inverse = slope if candidate <= lowest else inverse
-                lowest = min(candidate, lowest)
-            surface[i] = lowest + F(DAMPING) * (lowest - level[i])
-            level[i], wet_area[i], peak[i] = lowest, F(1) / inverse, max(peak[i], lowest)
+def pace(blocks: Blocks, ground: Ground, water: Water) -> tuple[float, float]:
+    """The greatest depth, and the greatest part of its water that a cell passes on in a second."""
+    flow, row, spare = water.flow, ground.columns, _SPARE_DEPTH * ground.cell**2
+    deepest = quickest = single(0)
+    for i in blocks_to_visit(blocks, row, water.volume):
+        deepest = greater(
+            deepest, load(water.level, i) - load(ground.bed, (len(ground.bed) - 1, i))
+        )
+        held = single(load(water.volume, i)) + spare
+        quickest = greater(quickest, _outflow(flow, i, row) / held)
+    return greatest(deepest), greatest(quickest)
 
 
 @compiled
 def advance(
     blocks: Blocks,
-    steps: tuple[int, ...],
-    columns: int,
-    cell: float,
-    bed: Array,
-    inverse_area: Array,
-    sill: Array,
-    width: Array,
-    drag: Array,
+    ground: Ground,
+    water: Water,
     openings: Openings,
     sources: Sources,
     outside: Array,
     start: float,
     step: float,
-    volume: Array,
-    level: Array,
-    surface: Array,
-    wet_area: Array,
-    peak: Array,
-    share: Array,
-    flow: Array,
-    new: Array,
     tally: Array,
-    velocity: Array,
 ) -> None:
     """One step for each row of outside levels. Velocities are looked at after the last."""
-    row, runs = np.uint64(columns), runs_to_visit(blocks, columns, volume)
+    bed, inverse_area, volume = ground.bed, ground.inverse_area, water.volume
+    visited = blocks_to_visit(blocks, ground.columns, volume)
     for n in range(len(outside)):
         if n and n % STEPS_AHEAD == 0:
-            runs = runs_to_visit(blocks, columns, volume)
-        for d in range(2):
-            ahead, aside = (row, _ONE) if d else (_ONE, row)
-            _momentum(
-                runs, steps, ahead, aside, sill[d], width[d], drag[d], level, surface, wet_area,
-                flow[d], flow[1 - d], new[d], cell, step,
-            )  # fmt: skip
-        _ration(runs, row, new, volume, share, step)
-        for d in range(2):
-            _supply(runs, row if d else _ONE, new[d], share, flow[d])
-        _continuity(runs, row, flow, volume, step)
+            visited = blocks_to_visit(blocks, ground.columns, volume)
+        for direction in range(2):
+            _momentum(visited, ground, water, direction, step)
+        _move_water(visited, ground.columns, water, step)
         time = start + n * step
-        exchange(openings, sources, outside[n], time, step, bed, inverse_area, level, volume, tally)
-        _levels(runs, steps, bed, inverse_area, volume, level, surface, wet_area, peak)
-    _note_velocities(runs, columns, cell, flow, volume, velocity)
-
-
-@compiled
-def _note_velocities(
-    runs: Array, columns: int, cell: float, flow: Array, volume: Array, highest: Array
-) -> None:
-    """The discharge through a cell over its mean cross-section."""
-    row, least = np.uint64(columns), F(_SHALLOW * cell)
-    for run in range(len(runs)):
-        for i in range(runs[run, 0], runs[run, 1]):
-            east, south = flow[0, i] + flow[0, i - _ONE], flow[1, i] + flow[1, i - row]
-            section = max(F(volume[i]) / F(cell), least)
-            highest[i] = max(highest[i], F(0.5) * np.sqrt(east * east + south * south) / section)
+        exchange(
+            openings, sources, outside[n], time, step, bed, inverse_area, water.level, volume, tally
+        )
+        _levels(visited, bed, inverse_area, water)
+    _note_velocities(visited, ground, water)

@@ -13,11 +13,12 @@ from scipy.sparse.csgraph import connected_components
 
 from ringrisk.arrays import Array, Numbers
 from ringrisk.flood.barriers import assign_cells, edge_crests
+from ringrisk.flood.lanes import WIDTH
 from ringrisk.flood.terrain import Terrain
-from ringrisk.flood.wet_land import RUN, block_starts
+from ringrisk.flood.wet_land import block_starts
 from ringrisk.mechanisms.mechanism import GRAVITY
 
-STEPS = 4  # in a cell's storage curve, and in an edge's profile
+STEPS = 4  # at most, in a cell's storage curve, and in an edge's profile
 NEVER = 1e4  # a level that no water reaches
 WET = 0.01  # the depth [m] from which a place counts as flooded
 BANK = 1.0  # ground that rises by this much [m] holds water back
@@ -36,13 +37,6 @@ class Mesh:
     sill: Array  # (east and south, steps, cells)
     width: Array
     drag: Array  # (east and south, cells): g times the square of Manning's n
-
-    @cached_property
-    def steps(self) -> tuple[int, ...]:
-        """Kernels are compiled for its length. On the terrain's own cells, one step says all."""
-        return tuple(
-            range(STEPS if self.width[:, 1:].any() or np.ptp(self.bed, axis=0).any() else 1)
-        )
 
     def edges(self) -> tuple[Array, Array, Array]:
         """The cells on either side of each, and its lowest sill."""
@@ -93,14 +87,14 @@ def coarsen(terrain: Terrain, size: int, manning: Numbers) -> Polder:
     core = tuple(slice(size, size + n) for n in terrain.grid.shape)
     ground = np.full((rows * size, columns * size), np.inf, dtype=np.float32)
     ground[core] = np.where(terrain.inside, terrain.ground - np.float32(datum), np.inf)
-    blocks = ground.reshape(rows, size, columns, size).swapaxes(1, 2).reshape(rows, columns, -1)
-    lowest = np.where(np.isfinite(blocks.min(axis=2)), blocks.argmin(axis=2), -1)
-    del blocks
+    within = ground.reshape(rows, size, columns, size).swapaxes(1, 2).reshape(rows, columns, -1)
+    lowest = np.where(np.isfinite(within.min(axis=2)), within.argmin(axis=2), -1)
+    del within
 
     owner, threshold = np.zeros(ground.shape, dtype=np.int32), np.full_like(ground, np.inf)
     assign_cells(ground, size, lowest, owner, threshold)
     inside, cell = terrain.inside, terrain.grid.cell
-    count = rows * columns + columns + RUN
+    count = rows * columns + columns + WIDTH
     bed, inverse_area = _storage(owner[core][inside], ground[core][inside], count, cell)
     sill = np.full((2, STEPS, count), NEVER, dtype=np.float32)
     width = np.zeros_like(sill)
@@ -114,17 +108,13 @@ def coarsen(terrain: Terrain, size: int, manning: Numbers) -> Polder:
         sill[down, :, : crest.size] = np.minimum(np.maximum(levels, floor), NEVER)
         width[down, :, : crest.size] = lane_counts * cell
     drag = _drag(owner[core][inside], manning, count, columns)
-    mesh = Mesh(
-        size * cell,
-        columns,
-        datum,
-        block_starts(bed[0] < NEVER),
-        bed,
-        inverse_area,
-        sill,
-        width,
-        drag,
-    )
+    # Cells of few terrain cells need fewer steps, and are the quicker for it.
+    used = np.union1d(0, np.flatnonzero(width.any(axis=(0, 2))))
+    sill, width = sill.take(used, axis=1), width.take(used, axis=1)
+    if size == 1:
+        bed, inverse_area = bed[:1], inverse_area[:1]
+    blocks = block_starts(bed[0] < NEVER)
+    mesh = Mesh(size * cell, columns, datum, blocks, bed, inverse_area, sill, width, drag)
     return Polder(terrain, mesh, owner[core], threshold[core])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringrisk.arrays import Array
-from ringrisk.compiled import compiled
+from ringrisk.compiled import compiled, inlined
 from ringrisk.mechanisms.mechanism import GRAVITY
 
 # Verheij and van der Knaap (2003), with their values for sand.
@@ -57,7 +57,7 @@ def widening(head: float, start: float, end: float) -> float:
     return float(scale * np.log10((1 + rate * end) / (1 + rate * start)))
 
 
-@compiled
+@inlined
 def stored_level(bed: Array, inverse_area: Array, cell: int, volume: float) -> tuple[float, float]:
     """The level in a cell, and its wet area."""
     level, inverse = 1e9, 1.0
@@ -68,7 +68,7 @@ def stored_level(bed: Array, inverse_area: Array, cell: int, volume: float) -> t
     return level, 1 / inverse
 
 
-@compiled
+@inlined
 def _inflow(o: Openings, k: int, breach: float, outside: float, inside: float, bed: float) -> float:
     """[m³/s] through one opening; negative outwards."""
     width, floor = min(breach - o.opens_at[k], o.width[k]), max(o.sill[k], bed)
@@ -122,12 +122,14 @@ def exchange(
         if s.breach_width[o.source[k]] > o.opens_at[k]:
             before[k] = stored_level(bed, inverse_area, o.cell[k], volume[o.cell[k]])[0]
     for source in range(len(outside)):
-        fall = drawdown(o, s, source, outside[source], before, bed[0])
+        fall = drawdown(o, s, source, outside[source], before, bed[0]) if len(before) else 0.0
         for k in range(len(o.cell)):
             if o.source[k] != source or s.breach_width[source] <= o.opens_at[k]:
                 continue
             i, here = o.cell[k], outside[source] + o.offset[k] - fall * o.on_river[k]
             inside, area = stored_level(bed, inverse_area, i, volume[i])
+            if max(inside, here) <= o.sill[k]:
+                continue
             passed = step * _inflow(o, k, s.breach_width[source], here, inside, bed[0, i])
             # Never past equal levels, nor down past the sill.
             most_out = min(max(inside - max(here, o.sill[k]), 0.0) * area, volume[i])

@@ -6,8 +6,8 @@ import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.compiled import compiled
+from ringrisk.flood.lanes import WIDTH
 
-RUN = 8  # cells are visited in blocks of this many, which suits vector instructions
 STEPS_AHEAD = 4  # water moves one cell in a step at most
 _IDLE, _NEAR, _SEED, _WET = range(4)
 
@@ -16,7 +16,7 @@ class Blocks(NamedTuple):
     start: Array
     of_cell: Array  # -1 where there is none
     state: Array
-    runs: Array  # room for the ranges of cells to visit
+    visited: Array  # room for the starts of those to visit
 
 
 def block_starts(land: Array) -> Array:
@@ -24,37 +24,34 @@ def block_starts(land: Array) -> Array:
     cells, starts, end = np.flatnonzero(land), [], 0
     while (following := np.searchsorted(cells, end)) < len(cells):
         starts.append(cells[following])
-        end = cells[following] + RUN
+        end = cells[following] + WIDTH
     return np.array(starts, dtype=np.int64)
 
 
 def blocks_round(starts: Array, count: int, wet: Array) -> Blocks:
     of_cell, state = np.full(count, -1), np.full(len(starts), _IDLE, np.uint8)
-    of_cell[starts[:, None] + np.arange(RUN)] = np.arange(len(starts))[:, None]
+    of_cell[starts[:, None] + np.arange(WIDTH)] = np.arange(len(starts))[:, None]
     state[of_cell[wet][of_cell[wet] >= 0]] = _SEED
-    return Blocks(starts, of_cell, state, np.zeros((len(starts), 2), np.uint64))
+    return Blocks(starts, of_cell, state, np.zeros_like(starts))
 
 
 @compiled
-def runs_to_visit(blocks: Blocks, columns: int, volume: Array) -> Array:
+def blocks_to_visit(blocks: Blocks, columns: int, volume: Array) -> Array:
     for block in range(len(blocks.state)):
         state, first = blocks.state[block], blocks.start[block]
-        if state == _SEED or (state == _NEAR and volume[first : first + RUN].any()):
+        if state == _SEED or (state == _NEAR and volume[first : first + WIDTH].any()):
             blocks.state[block] = _WET
             for row in range(-STEPS_AHEAD, STEPS_AHEAD + 1):
                 middle = first + row * columns
                 for cell in range(
-                    max(middle - STEPS_AHEAD, 0), min(middle + RUN + STEPS_AHEAD, len(volume))
+                    max(middle - STEPS_AHEAD, 0), min(middle + WIDTH + STEPS_AHEAD, len(volume))
                 ):
                     other = blocks.of_cell[cell]
                     if other >= 0:
                         blocks.state[other] = max(blocks.state[other], _NEAR)
-    count, end = 0, -1
+    count = 0
     for block in range(len(blocks.state)):
         if blocks.state[block] != _IDLE:
-            if blocks.start[block] != end:
-                blocks.runs[count, 0] = blocks.start[block]
-                count += 1
-            end = blocks.start[block] + RUN
-            blocks.runs[count - 1, 1] = end
-    return blocks.runs[:count]
+            blocks.visited[count] = blocks.start[block]
+            count += 1
+    return blocks.visited[:count]
