@@ -54,7 +54,9 @@ def reference(results, drawn):
         )
         [site] = choose_sites(model, own, fine.polder, peaks, 1, thrifty=False)
         levels = 2 * max(round(FLOODS / 2 * share[reach] ** 0.5 / np.sqrt(share).sum()), 1)
-        floods = fine.flood([[(site, site.level_at((k + 0.5) / levels))] for k in range(levels)])
+        floods = fine.flooder.flood(
+            [[(site, site.level_at((k + 0.5) / levels))] for k in range(levels)]
+        )
         mean = np.mean([(each.totals.loss, each.totals.deaths) for each in floods], axis=0)
         totals, count = totals + simulated.probability * share[reach] * mean, count + levels
         print(

@@ -1,10 +1,12 @@
 """A few floods that stand for many."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ringrisk.risk import rough_floods
-from ringrisk.risk.modelled_floods import ModelledFloods
+from ringrisk.risk.flooder import Flooder
 from small_ring import BLIGH, POOLS, keys, plan
 from studies import DAMAGE, FLOOD, GUMBEL, variables
 
@@ -33,18 +35,16 @@ def test_a_plans_coarse_floods_are_scaled_to_the_fine_ones(study, monkeypatch):
     sections = GUMBEL, BLIGH, SOIL, flood, DAMAGE + 'population = "people.tif"\n'
     fine = plan(study, *sections, keys(samples=2000), berm).summary["after"]
 
-    coarser, cells = ModelledFloods.coarser, []
+    exact, sizes = Flooder.flood, set()
 
-    def coarser_and_far_off(source):
-        other = coarser(source)
-        other._land = other._land.times(1.5)
-        cells.append(other.polder.mesh.cell)
-        return other
+    def far_off_if_coarse(flooder, scenarios):
+        sizes.add(flooder.size)
+        return exact(replace(flooder, land=flooder.land.times(flooder.size)), scenarios)
 
-    monkeypatch.setattr(ModelledFloods, "coarser", coarser_and_far_off)
+    monkeypatch.setattr(Flooder, "flood", far_off_if_coarse)
     monkeypatch.setattr(rough_floods, "_MANY_CELLS", 0)
     rough = plan(study, *sections, keys(samples=2000), berm).summary["after"]
-    assert cells == [100]
+    assert sizes == {1, 2}
     assert rough["expected_annual_damage"] == pytest.approx(
         fine["expected_annual_damage"], rel=0.02
     )

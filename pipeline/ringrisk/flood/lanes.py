@@ -34,7 +34,7 @@ _SINGLE, _DOUBLE, _MASK = _Kind(types.float32), _Kind(types.float64), _Kind(type
 class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Kind) -> None:
         element = manager.lookup(kind.element).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, WIDTH))
+        super().__init__(manager, kind, ir.VectorType(element, WIDTH))  # type: ignore[no-untyped-call]
 
 
 def _converted(context: Any, builder: Any, value: Any, kind: Any, wanted: _Kind) -> Any:

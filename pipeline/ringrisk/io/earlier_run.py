@@ -78,11 +78,14 @@ def read_run(folder: Path, harms: tuple[str, ...]) -> Today:
         names = ["level", DAMAGE, DEATHS, "extrapolated_share", "distance_m"]
         table = pd.read_csv(folder / "breach_losses.csv").reindex(columns=names, fill_value=0.0)
         losses = BreachLosses(*np.reshape(table.to_numpy(float).T, (len(names), len(reaches), -1)))
+    risk = summary.get("risk", {})
+    keys = {DAMAGE: "place", DEATHS: "place_for_deaths"}
     return Today(
         totals,
         summary["ring"]["standard_error"],
+        {harm: risk["grouping_error"][keys[harm]] or 0.0 for harm in harms},
         {name: column.to_numpy() for name, column in reaches.items()},
         losses,
-        summary.get("risk", {}).get("overflow_probability", 0.0),
+        risk.get("overflow_probability", 0.0),
         (tuple(summary["warnings"]), tuple(summary["assumptions"])),
     )

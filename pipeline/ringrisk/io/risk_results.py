@@ -18,6 +18,7 @@ from ringrisk.risk.moments import yearly_spread
 from ringrisk.risk.sites import OVERFLOW
 
 RiskTable = Callable[[Risk, LoadedStudy], pd.DataFrame]
+_DEATHS = "expected_annual_deaths"
 _ELSEWHERE = "(in no area)"
 # TNO's criterion is on disasters. An assumption: it starts at this many deaths.
 _FEWEST_DEATHS = 10
@@ -173,24 +174,25 @@ def _life_summary(risk: Risk, study: LoadedStudy) -> dict[str, Any]:
     return summary
 
 
-def risk_summary(risk: Risk, study: LoadedStudy) -> dict[str, Any]:
+def risk_summary(risk: Risk, study: LoadedStudy, ring_error: float) -> dict[str, Any]:
+    """`ring_error` is that of the probability, and relative."""
     assert study.settings.flood is not None
     expected = {name: float(each.sum()) for name, each in by_reach(risk).items()}
     summary: dict[str, Any] = expected | (
         _damage_summary(risk, study) if DAMAGE in expected else {}
     )
     summary |= _life_summary(risk, study)
-    spreads = {"damage": "loss", "deaths": "deaths"}.items()
+    known = {h: name for h, name in (("loss", DAMAGE), ("deaths", _DEATHS)) if name in expected}
+    summary["standard_error"] = {
+        name: expected[name] * float(np.hypot(ring_error, risk.place_errors[harm] or 0.0))
+        for harm, name in known.items()
+    }
     summary["yearly_spread"] = {
-        name: yearly_spread(*risk.distributions[harm])
-        for name, harm in spreads
-        if f"expected_annual_{name}" in expected
+        name.removeprefix("expected_annual_"): yearly_spread(*risk.distributions[harm])
+        for harm, name in known.items()
     }
     if several := risk.without_relief:
-        names = {"loss": DAMAGE, "deaths": "expected_annual_deaths"}
-        added = {
-            names[harm]: each for harm, each in several.added.items() if names[harm] in expected
-        }
+        added = {name: several.added[harm] for harm, name in known.items()}
         summary["without_relief"] = {
             **{name: expected[name] + more for name, (more, _) in added.items()},
             "standard_error": {name: error for name, (_, error) in added.items()},
@@ -204,10 +206,13 @@ def risk_summary(risk: Risk, study: LoadedStudy) -> dict[str, Any]:
     if study.settings.flood.model == "by-tier":
         pooled = sum(each.probability for each in risk.floods if each.outcome.is_pooled)
         summary["level_pool_share"] = pooled / max(sum(f.probability for f in risk.floods), 1e-300)
+    grouping = {"level": risk.level_error, "place": risk.place_errors["loss"]}
+    if _DEATHS in expected:
+        grouping["place_for_deaths"] = risk.place_errors["deaths"]
     return summary | {
         "model": "depth maps" if risk.land.depth_maps else study.settings.flood.model,
         "floods": len(risk.floods),
         "breach_places": len({each.site for each in risk.floods if each.site.kind != OVERFLOW}),
         "cell_size_m": risk.cell_size,
-        "grouping_error": {"level": risk.level_error, "place": risk.place_error},
+        "grouping_error": grouping,
     }

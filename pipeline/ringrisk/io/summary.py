@@ -108,7 +108,9 @@ def _risk(results: Computed) -> dict[str, Any]:
         return {}
     return {
         "protected": protected_summary(results.study),
-        "risk": risk_summary(results.risk, results.study),
+        "risk": risk_summary(
+            results.risk, results.study, results.reliability.simulated.relative_error
+        ),
     }
 
 

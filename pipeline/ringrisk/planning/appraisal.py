@@ -23,6 +23,9 @@ class Estimate:
     def times(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.error * factor)
 
+    def widened(self, relative_error: float) -> "Estimate":
+        return Estimate(self.value, float(np.hypot(self.error, self.value * relative_error)))
+
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:

@@ -28,6 +28,7 @@ class Today:
 
     totals: Mapping[str, float]  # by harm, from breaches
     standard_error: float  # of the probability
+    place_errors: Mapping[str, float]  # relative, by harm
     columns: Mapping[str, Array]  # of the reach table
     losses: BreachLosses | None
     overflow: float  # the yearly chance of a flood without a breach

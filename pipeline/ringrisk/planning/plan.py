@@ -102,6 +102,7 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
     if not informed:  # they are the run's
         relative = today.standard_error / max(today.totals[PROBABILITY], 1e-300)
         before = {h: Estimate(today.totals[h], today.totals[h] * relative) for h in before}
+    before = _widened(before, today.place_errors)
     now = appraisal, variants.today
     then = (checked, outlook.mended) if choice.packages.any() else now
     tables["standards"] = standards_table(model, brief.units, {"": now, "_after": then})
@@ -112,9 +113,10 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
     tables["event_losses"] = exports.event_losses(model, *now)
     if optimum:
         tables["optimum"] = optimum[0]
-    mended = (
-        before if then is now else _after(options, choice, before, checked.risks(outlook.mended))
-    )
+    mended = before
+    if then is not now:
+        errors = trial.flood_errors if trial else today.place_errors
+        mended = _after(options, choice, before, _widened(checked.risks(outlook.mended), errors))
     after = _left(mended, spared)
     if settings.scenario:
         with stage("Scenarios") as run:
@@ -157,6 +159,10 @@ def _after(
     return after
 
 
+def _widened(harms: Mapping[str, Estimate], errors: Mapping[str, float]) -> dict[str, Estimate]:
+    return {harm: each.widened(errors.get(harm, 0.0)) for harm, each in harms.items()}
+
+
 def _left(harms: Mapping[str, Estimate], spared: Mapping[str, float]) -> dict[str, Estimate]:
     return {harm: each.times(spared[harm]) for harm, each in harms.items()}
 
@@ -194,15 +200,17 @@ def _scaled(appraisal: Appraisal, variants: Array, today: Today) -> Appraisal:
 
 
 def _correction(brief: Brief, options: Options, choice: Choice, trial: Trial) -> dict[str, float]:
-    """On what fresh samples give. Under one flood they need none for the chance of a breach."""
-    plain = replace(options.appraisal, survived=None, scale={})
-    ledgers = {
-        harm: plain.ledger(options.members, {harm: 1.0}).at(choice.packages)
-        for harm in trial.totals
-    }
-    factors = {h: trial.totals[h] / own.risk if own.risk else 1.0 for h, own in ledgers.items()}
-    noise = 1.0 if brief.joint else factors[PROBABILITY] or 1.0
-    return {harm: factor / noise for harm, factor in factors.items()}
+    """On what fresh samples give.
+
+    Under one flood only the harm of a breach needs any, which the trial's own rings tell best.
+    """
+    if brief.joint:
+        plain = replace(options.appraisal, survived=None, scale={})
+        ledgers = ((h, plain.ledger(options.members, {h: 1.0})) for h in trial.totals)
+        thought = {harm: ledger.at(choice.packages).risk for harm, ledger in ledgers}
+    else:
+        thought = trial.totals_by(options.appraisal.harms)
+    return {harm: trial.totals[harm] / own if own else 1.0 for harm, own in thought.items()}
 
 
 def _chosen(

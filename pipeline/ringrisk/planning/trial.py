@@ -4,22 +4,27 @@ The run's floods serve today's weak places. Once those are mended, the ring brea
 at higher levels.
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from ringrisk.arrays import Array
 from ringrisk.planning.brief import Brief
-from ringrisk.planning.harms import DAMAGE, DEATHS, PROBABILITY
+from ringrisk.planning.harms import DAMAGE, DEATHS, PROBABILITY, Harms
 from ringrisk.planning.measures import Programme, all_strengthened
+from ringrisk.ring.breaches import Breaches
 from ringrisk.ring.simulated import simulate_ring
 from ringrisk.risk.assessment import flood_source, weighted
 from ringrisk.risk.breach_losses import BreachLosses, breach_losses, site_shares
-from ringrisk.risk.flood_set import level_error, place_error, usual_floods
+from ringrisk.risk.flood_set import level_error
 from ringrisk.risk.modelled_floods import ModelledFloods
+from ringrisk.risk.place_error import place_error
 from ringrisk.risk.rough_floods import rough_floods
 from ringrisk.tasks import TaskMap
 
+_AMONG_TOTALS = {DAMAGE: "loss", DEATHS: "deaths"}
 _TARGET_ERROR = 0.03
 # Under one flood these rings only say where and at what level it breaches, and not how often.
 _RINGS_FOR_PLACES = 3000
@@ -30,7 +35,16 @@ _NEARER = 250.0  # [m] by which a new flood must be nearer, to replace one of th
 class Trial:
     totals: Mapping[str, float]  # by harm, without any better evacuation
     losses: BreachLosses | None  # the best of the run's floods and of these
-    grouping_error: float | None = None  # relative
+    breaches: Breaches
+    reach: Array  # of each of those
+    # Relative: the standard error from the choice of floods by harm, and all error of the damage.
+    flood_errors: Mapping[str, float] = field(default_factory=dict)
+    grouping_error: float | None = None
+
+    def totals_by(self, harms: Harms) -> dict[str, float]:
+        """What those tables make of the same breaches."""
+        chance, score = self.breaches.probability, self.breaches.score
+        return {h: float(chance @ harms.at({h: 1.0}, score, self.reach)) for h in self.totals}
 
 
 def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
@@ -43,31 +57,33 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
     if not brief.joint:
         effort["max_samples"] = min(settings.simulation.max_samples, _RINGS_FOR_PLACES)
     simulated = simulate_ring(model, years, settings.simulation.model_copy(update=effort), run)
-    totals = {PROBABILITY: simulated.probability}
+    totals, breaches = {PROBABILITY: simulated.probability}, simulated.breaches
+    trial = Trial(totals, brief.losses, breaches, model.section_reach[breaches.section])
     if not (brief.land and settings.flood and brief.losses and simulated.probability):
-        return Trial(totals, brief.losses)
+        return trial
 
-    keys = settings.flood
-    # As many as a run has: with fewer levels, the steep rise of deaths would be overstated.
-    most = keys.max_floods or usual_floods(keys.breach_places)
-    keys = keys.model_copy(update={"max_floods": most, "overflow": False})
+    keys = settings.flood.model_copy(update={"overflow": False})
     source = flood_source(model, reaches, simulated, brief.land, keys, run)
-    by_scaling = 0.0
-    if isinstance(source, ModelledFloods):
-        source, by_scaling = rough_floods(source, len(model.reaches))
-    _, by_reach = weighted(source.sites, source.outcomes, len(model.reaches))
-    sums = {DAMAGE: by_reach["loss"].sum(), DEATHS: by_reach["deaths"].sum()}
-    by_place = place_error(source.sites, source.outcomes, model.dike) or 0.0
-    error = np.linalg.norm([level_error(source.sites, source.outcomes), by_place, by_scaling])
-    new = breach_losses(model, source, site_shares(model, source), run_on=not brief.land.depth_maps)
-    return Trial(
-        totals | {harm: float(sums[harm]) for harm in brief.harms},
-        _best(brief.losses, new),
-        float(error),
+    sites, run_on = source.sites, not brief.land.depth_maps
+    outcomes, by_scaling = (
+        rough_floods(source) if isinstance(source, ModelledFloods) else (source.outcomes, {})
+    )
+    errors = {
+        harm: math.hypot(place_error(sites, outcomes, model.dike, own) or 0, by_scaling.get(own, 0))
+        for harm, own in _AMONG_TOTALS.items()
+    }
+    _, by_reach = weighted(sites, outcomes, len(model.reaches))
+    new = breach_losses(model, sites, outcomes, site_shares(model, source), run_on=run_on)
+    return replace(
+        trial,
+        totals=totals | {harm: float(by_reach[_AMONG_TOTALS[harm]].sum()) for harm in brief.harms},
+        losses=_best(brief.losses, new),
+        flood_errors=errors,
+        grouping_error=math.hypot(level_error(sites, outcomes), errors[DAMAGE]),
     )
 
 
 def _best(old: BreachLosses, new: BreachLosses) -> BreachLosses:
     better = (new.distance < old.distance - _NEARER) | (new.extrapolated < old.extrapolated - 0.5)
-    names = (field.name for field in fields(old))
+    names = (each.name for each in fields(old))
     return BreachLosses(*(np.where(better, vars(new)[name], vars(old)[name]) for name in names))

@@ -17,7 +17,7 @@ from ringrisk.ring.slopes import has_slopes, linearise_slopes
 from ringrisk.tasks import TaskMap, in_sequence
 
 Design = Sequence[Package]  # by reach
-_CHUNK = 256
+_CHUNK = 4096
 _INDEPENDENT_LENGTH = 300.0  # [m], only to guide the sampling
 
 
@@ -81,6 +81,31 @@ def _added(design: Design, mechanism: Mechanism) -> dict[str, Array]:
     return {name: amounts for name, amounts in added.items() if amounts.any()}
 
 
+def _is_pointwise(alone: RingModel) -> bool:
+    """Planes and annual margins give a level only as they were solved, for whole sections."""
+    return not (has_slopes(alone) or alone.strength.mechanisms[0].is_annual)
+
+
+def _solved(models: Sequence[RingModel], run: TaskMap) -> list[CrossSections]:
+    """A mechanism's variants go in one batch if they can, so that slow searches share steps."""
+    batches: dict[object, list[int]] = {}
+    for i, alone in enumerate(models):
+        key = alone.strength.mechanisms[0].name if _is_pointwise(alone) else i
+        batches.setdefault(key, []).append(i)
+    stacked = [
+        models[own[0]].of_reaches(tuple(reach for i in own for reach in models[i].reaches))
+        for own in batches.values()
+    ]
+    solve = partial(solve_cross_sections, options=GUIDING, chunk_size=_CHUNK, run=in_sequence)
+    whole = run(operator.call, [partial(solve, each) for each in stacked])
+    solved = {
+        i: part
+        for own, sections in zip(batches.values(), whole, strict=True)
+        for i, part in zip(own, sections.split(len(own)), strict=True)
+    }
+    return [solved[i] for i in range(len(models))]
+
+
 def variants_of(model: RingModel, designs: Sequence[Design], run: TaskMap) -> Variants:
     """`model` has its slopes solved already."""
     mechanisms, warnings = model.strength.mechanisms, list[str]()
@@ -101,8 +126,7 @@ def variants_of(model: RingModel, designs: Sequence[Design], run: TaskMap) -> Va
                 wanted.append((number, alone, added))
             row[number] = known[key]
 
-    solve = partial(solve_cross_sections, options=GUIDING, chunk_size=_CHUNK, run=in_sequence)
-    solved = run(operator.call, [partial(solve, alone) for _, alone, _ in wanted])
+    solved = _solved([alone for _, alone, _ in wanted], run)
     items: list[Variant] = []
     for (number, alone, added), sections in zip(wanted, solved, strict=True):
         parts = 1 + mechanisms[number].length_effect * model.section_length / _INDEPENDENT_LENGTH
@@ -110,8 +134,7 @@ def variants_of(model: RingModel, designs: Sequence[Design], run: TaskMap) -> Va
         variant = Variant(
             number, alone, added, sections.shifts, np.minimum(chance, 1) * model.section_weight
         )
-        # Planes and annual margins give a level only as they were solved, for whole sections.
-        pointwise = not (has_slopes(alone) or variant.mechanism.is_annual)
+        pointwise = _is_pointwise(alone)
         weaker = [i for i, other in enumerate(items) if pointwise and variant.is_at_least(other)]
         nearest = min(weaker, key=lambda i: items[i].likelihood.sum(), default=None)
         items.append(replace(variant, weaker=nearest))

@@ -135,9 +135,15 @@ def _how_sure(view: View) -> Iterator[str]:
             f"On {lengths[gaps].sum() / 1000:.1f} km surveys are lacking and values are assumed; "
             f"{share} of failures start there."
         )
+    risk = view.summary.get("risk", {})
+    of_harms = "".join(
+        f", that of the {key.removeprefix('expected_annual_')} {error / risk[key]:.1%}"
+        for key, error in risk.get("standard_error", {}).items()
+        if risk[key]
+    )
     yield (
-        f"The sampling error of the probability is {ring['relative_standard_error']:.1%}. "
-        "The errors of the data and the models are far larger, so read the figures "
+        f"The sampling error of the probability is {ring['relative_standard_error']:.1%}"
+        f"{of_harms}. The errors of the data and the models are far larger, so read the figures "
         "as orders of size. This is no statutory assessment."
     )
 

@@ -47,17 +47,15 @@ class PlanFigures:
             DEATHS: ("Expected annual deaths", count),
         }
         states = (plan.before, plan.after) if plan.cost else (plan.before,)
-        rows = [
-            [label, *(text(state[harm].value) for state in states)]
-            for harm, (label, text) in labels.items()
-            if harm in plan.before
-        ]
+        rows = []
+        for harm in plan.before:
+            (label, text), found = labels[harm], [state[harm] for state in states]
+            errors = (f"{each.error / max(each.value, 1e-300):.1%}" for each in found)
+            rows += [[label, *(text(e.value) for e in found)], ["Its sampling error", *errors]]
         if self._priced:
             rows.append(
                 ["Present value of the risk", *(self.money(plan.present_value(s)) for s in states)]
             )
-        errors = (s[PROBABILITY].error / max(s[PROBABILITY].value, 1e-300) for s in states)
-        rows.append(["Sampling error", *(f"{error:.1%}" for error in errors)])
         return Shown(["", "As it is", "After the programme"][: 1 + len(states)], rows)
 
     def advice(self) -> str:

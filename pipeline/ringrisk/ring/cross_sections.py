@@ -55,6 +55,14 @@ class CrossSections:
             [np.where(np.isfinite(m.beta) & (m.beta > 0), m.point[:-1], 0.0) for m in self.modes]
         )
 
+    def split(self, count: int) -> list["CrossSections"]:
+        """Into equal runs of sections, without the warnings."""
+        by_mode = [
+            map(ModeResult, *(np.split(each, count, axis=-1) for each in vars(mode).values()))
+            for mode in self.modes
+        ]
+        return [CrossSections(modes, ()) for modes in zip(*by_mode, strict=True)]
+
 
 def chunks(model: RingModel, size: int) -> list[RingModel]:
     return [

@@ -19,12 +19,12 @@ from ringrisk.risk.flood_set import (
     between_floods,
     level_error,
     level_weights,
-    place_error,
 )
-from ringrisk.risk.land import Land
+from ringrisk.risk.land import MAIN_HARMS, Land
 from ringrisk.risk.layers import Layers, weigh_layers
 from ringrisk.risk.mapped_floods import MappedFloods
 from ringrisk.risk.modelled_floods import ModelledFloods
+from ringrisk.risk.place_error import place_error
 from ringrisk.risk.sites import OVERFLOW, Site
 from ringrisk.risk.without_relief import WithoutRelief, without_relief
 from ringrisk.study import flood_keys
@@ -45,7 +45,7 @@ class Risk:
     typical: tuple[WeightedFlood, ...]  # by reach, after a breach there; none if nothing can fail
     without_relief: WithoutRelief | None
     level_error: float
-    place_error: float | None
+    place_errors: dict[str, float | None]  # by harm
     warnings: tuple[str, ...]
 
     def expected(self, harm: str) -> float:
@@ -77,8 +77,9 @@ def assess_risk(
     source = flood_source(model, reaches, simulated, land, options, run)
     sites, outcomes, cell = source.sites, source.outcomes, land.terrain.grid.cell
     floods, by_reach = weighted(sites, outcomes, len(model.reaches))
-    by_level, by_place = level_error(sites, outcomes), place_error(sites, outcomes, model.dike)
-    warnings = grouping_warnings(by_level, by_place, mapped=bool(land.depth_maps))
+    by_level = level_error(sites, outcomes)
+    by_place = {harm: place_error(sites, outcomes, model.dike, harm) for harm in MAIN_HARMS}
+    warnings = grouping_warnings(by_level, by_place["loss"], mapped=bool(land.depth_maps))
     if isinstance(source, MappedFloods):
         warnings += source.warnings
     else:
@@ -90,7 +91,7 @@ def assess_risk(
             simulated, count, source.sides(simulated.sampler.chainage), source.added_harm, run
         )
     shares = site_shares(model, source)
-    losses = breach_losses(model, source, shares, run_on=not land.depth_maps)
+    losses = breach_losses(model, sites, outcomes, shares, run_on=not land.depth_maps)
     del source  # its mesh is large, and the layers need the room
     [layers] = run(partial(_layers, land, options, wanted), [(sites, outcomes, floods)], here=True)
     return Risk(

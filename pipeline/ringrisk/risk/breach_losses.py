@@ -10,7 +10,7 @@ from ringrisk.ring.model import RingModel
 from ringrisk.risk.flood_set import Outcome, between_floods
 from ringrisk.risk.mapped_floods import MappedFloods
 from ringrisk.risk.modelled_floods import ModelledFloods
-from ringrisk.risk.sites import OVERFLOW
+from ringrisk.risk.sites import OVERFLOW, Site
 
 _LEVELS = 80
 _SCORES = (-3.0, 5.5)  # of the floods that the levels span
@@ -57,12 +57,12 @@ def _run_on(level: Array, outcomes: Sequence[Outcome], harm: str) -> Array:
 
 def breach_losses(
     model: RingModel,
-    source: MappedFloods | ModelledFloods,
+    sites: Sequence[Site],
+    outcomes: Sequence[Sequence[Outcome]],
     shares: Mapping[int, Array],
     *,
     run_on: bool,
 ) -> BreachLosses:
-    sites, outcomes = source.sites, source.outcomes
     middle = model.reach_middle
     low, high = (model.level_at(middle, np.array(score)) for score in _SCORES)
     level = np.linspace(low, high + _HEADROOM, _LEVELS)

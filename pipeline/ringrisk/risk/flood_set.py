@@ -8,7 +8,6 @@ import numpy as np
 from ringrisk.arrays import Array, Numbers
 from ringrisk.flood.flooding import Flood
 from ringrisk.flood.hazard import Inundation
-from ringrisk.reaches.centreline import Centreline
 from ringrisk.risk.land import Totals
 from ringrisk.risk.sites import Site
 
@@ -60,8 +59,9 @@ def between_floods(level: Numbers, outcomes: Sequence[Outcome], harm: str) -> Ar
     return np.asarray(np.interp(level, [outcome.level for outcome in outcomes], known))
 
 
-def usual_floods(sites: int) -> int:
-    return _FLOODS_PER_SITE * sites + _SPARE_FLOODS
+def sites_served_by(floods: int) -> int:
+    """With the usual number for each."""
+    return (floods - _SPARE_FLOODS) // _FLOODS_PER_SITE
 
 
 def choose_floods(
@@ -70,7 +70,7 @@ def choose_floods(
     """Each site's floods by rising level."""
     outcomes: list[list[Outcome]] = [[] for _ in sites]
     major = _MAJOR_SITE * sum(site.probability for site in sites)
-    usual = usual_floods(len(sites))
+    usual = _FLOODS_PER_SITE * len(sites) + _SPARE_FLOODS
     roomy = (limit or usual) >= len(_FIRST_LEVELS) * len(sites)
 
     def first_levels(site: Site) -> set[float]:
@@ -146,33 +146,3 @@ def _doubts(
                 room = high.level - low.level > _CLOSEST_LEVELS
                 doubts.append((float(np.cumsum(mass).std() * jump), i, split if room else np.nan))
     return doubts
-
-
-def place_error(
-    sites: Sequence[Site], outcomes: Sequence[Sequence[Outcome]], dike: Centreline
-) -> float | None:
-    """The relative error from moving breaches to their sites, judged by how neighbours differ.
-
-    None where no two sites flood the same compartment, so that there is nothing to judge by.
-    """
-    losses = [
-        between_floods(site.levels, each, "loss")
-        for site, each in zip(sites, outcomes, strict=True)
-    ]
-    parts = np.array([site.mass_by_level @ loss for site, loss in zip(sites, losses, strict=True)])
-    mean = parts / [site.probability for site in sites]
-    errors = []
-    for i, site in enumerate(sites):
-        others = [
-            j
-            for j, other in enumerate(sites)
-            if j != i and (other.compartment, other.kind) == (site.compartment, site.kind)
-        ]
-        if others and site.stray:
-            apart = [
-                float(dike.distance(site.chainage, sites[j].chainage, sites[j].chainage))
-                for j in others
-            ]
-            difference = abs(mean[i] - mean[others[int(np.argmin(apart))]])
-            errors.append(site.probability * difference * min(site.stray / min(apart), 1.0))
-    return float(np.linalg.norm(errors) / max(parts.sum(), 1e-300)) if errors else None

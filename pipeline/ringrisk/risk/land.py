@@ -12,6 +12,7 @@ from ringrisk.flood.terrain import Terrain
 from ringrisk.risk.damage import Exposure
 from ringrisk.risk.life import mortality
 
+MAIN_HARMS = ("loss", "deaths")  # of the totals: those that get a standard error
 _CELLS_AT_ONCE = 200_000
 _DEEP = 6.0  # [m], where the JRC's curves end
 

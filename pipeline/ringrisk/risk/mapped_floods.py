@@ -15,9 +15,8 @@ from ringrisk.ring.model import RingModel
 from ringrisk.ring.simulated import Simulated
 from ringrisk.risk.event_kinds import peaks_of_events
 from ringrisk.risk.flood_set import Outcome
-from ringrisk.risk.land import DepthMaps, Land
+from ringrisk.risk.land import MAIN_HARMS, DepthMaps, Land
 from ringrisk.risk.sites import FAR, Peaks, Site, peaks_of_one_flood, site_of
-from ringrisk.risk.without_relief import ADDED_HARMS
 from ringrisk.study import flood_keys
 
 # A share of the probability above this is worth a warning.
@@ -101,7 +100,7 @@ class MappedFloods:
         for chainage, score in floods:
             parts = tuple(map(self._flood_at, chainage, score))
             together, alone = (vars(land.totals(each)) for each in (Overlaid(parts), parts[0]))
-            added.append([together[harm] - alone[harm] for harm in ADDED_HARMS])
+            added.append([together[harm] - alone[harm] for harm in MAIN_HARMS])
         return np.array(added)
 
     def _flood_at(self, chainage: float, score: float) -> Inundation:

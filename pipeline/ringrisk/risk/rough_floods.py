@@ -1,46 +1,61 @@
 """Many floods on coarse cells, scaled to a few of them that are repeated on the study's own."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ringrisk.arrays import Array
 from ringrisk.risk.assessment import weighted
-from ringrisk.risk.flood_set import Outcome
+from ringrisk.risk.flood_set import Outcome, Scenario, choose_floods
+from ringrisk.risk.land import MAIN_HARMS
 from ringrisk.risk.modelled_floods import ModelledFloods
 
 # With fewer cells than this a flood is quick as it is, and coarser ones would blur the land.
 _MANY_CELLS = 6000
-_REPEATS = 8
-_HARMS = ("loss", "deaths")
+_REPEATS = 12
 
 
-def rough_floods(source: ModelledFloods, reaches: int) -> tuple[ModelledFloods, float]:
-    """Floods that serve for totals alone, and the relative standard error of their scaled loss."""
-    if not source.is_dynamic or source.polder.connected.sum() < _MANY_CELLS:
-        return source, 0.0
-    rough = source.coarser()
-    floods, _ = weighted(rough.sites, rough.outcomes, reaches)
-    sizes = np.array([[vars(each.outcome.totals)[h] for h in _HARMS] for each in floods])
+def rough_floods(source: ModelledFloods) -> tuple[list[list[Outcome]], dict[str, float]]:
+    """Floods that serve for totals alone, and by harm the relative standard error of scaling."""
+    fine = source.flooder
+    if any(map(fine.is_pooled, source.sites)) or fine.polder.connected.sum() < _MANY_CELLS:
+        return source.outcomes, {}
+    coarse = replace(fine, size=2 * fine.size)
+    on_coarse = {site: coarse.placed(site, site.chainage) for site in source.sites}
+
+    def flood(scenarios: Sequence[Scenario]) -> list[Outcome]:
+        return coarse.flood([[(on_coarse[s], level) for s, level in each] for each in scenarios])
+
+    outcomes = choose_floods(source.sites, flood, fine.options.max_floods)
+    floods, _ = weighted(source.sites, outcomes, len(fine.model.reaches))
+    # Cell size matters most where the water rises fast, which shows in the deaths per loss.
+    floods.sort(key=lambda each: each.outcome.totals.deaths / max(each.outcome.totals.loss, 1e-9))
+    sizes = _sizes([each.outcome for each in floods])
     parts = sizes * np.array([[each.probability] for each in floods])
-    if not parts[:, 0].any():
-        return source, 0.0
-    shares = parts / np.maximum(parts.sum(axis=0), 1e-300)
-    chosen, weights = _in_proportion(shares)
-    own_site = dict(zip(map(id, rough.sites), source.sites, strict=True))
-    repeated = source.flood(
-        [[(own_site[id(floods[i].site)], floods[i].outcome.level)] for i in chosen]
-    )
-    exact = np.array([[vars(each.totals)[h] for h in _HARMS] for each in repeated])
+    if not parts.any():
+        return outcomes, {}
+    chosen, weights = _in_proportion(parts / np.maximum(parts.sum(axis=0), 1e-300))
+    exact = _sizes(fine.flood([[(floods[i].site, floods[i].outcome.level)] for i in chosen]))
     ratios = np.divide(exact, sizes[chosen], np.ones_like(exact), where=sizes[chosen] > 0)
-    loss, deaths = np.sum(weights * ratios, axis=0)
-    rough.outcomes = [[_scaled(one, loss, deaths) for one in each] for each in rough.outcomes]
-    return rough, float(np.linalg.norm(weights[:, 0] * (ratios[:, 0] - loss)) / max(loss, 1e-300))
+    mean = np.sum(weights * ratios, axis=0)
+    # The error of a sample at even steps shows in how each differs from the next.
+    steps = np.diff(weights * (ratios - mean), axis=0)
+    error = np.linalg.norm(steps, axis=0) * (len(chosen) / max(2 * len(steps), 1)) ** 0.5
+    factors, errors = (
+        dict(zip(MAIN_HARMS, each.tolist(), strict=True))
+        for each in (mean, error / np.maximum(mean, 1e-300))
+    )
+    return [[_scaled(one, factors) for one in each] for each in outcomes], errors
 
 
-def _scaled(outcome: Outcome, loss: float, deaths: float) -> Outcome:
-    own = outcome.totals
-    return replace(outcome, totals=replace(own, loss=own.loss * loss, deaths=own.deaths * deaths))
+def _sizes(outcomes: Sequence[Outcome]) -> Array:
+    return np.array([[vars(each.totals)[harm] for harm in MAIN_HARMS] for each in outcomes])
+
+
+def _scaled(outcome: Outcome, factors: Mapping[str, float]) -> Outcome:
+    scaled = {harm: factor * vars(outcome.totals)[harm] for harm, factor in factors.items()}
+    return replace(outcome, totals=replace(outcome.totals, **scaled))
 
 
 def _in_proportion(shares: Array) -> tuple[Array, Array]:

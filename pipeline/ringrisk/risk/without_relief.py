@@ -9,9 +9,9 @@ import numpy as np
 from ringrisk.arrays import Array
 from ringrisk.ring.several_breaches import draw_failing_floods
 from ringrisk.ring.simulated import Simulated
+from ringrisk.risk.land import MAIN_HARMS
 from ringrisk.tasks import TaskMap
 
-ADDED_HARMS = ("loss", "deaths")
 _BATCHES = [(number, 500) for number in range(4)]
 # From floods, each as the chainages and scores of its breaches with the first one first: what the
 # later breaches add to the harms (floods, harms).
@@ -37,7 +37,7 @@ def without_relief(
     weight, number = weight / max(weight.sum(), 1e-300), np.isfinite(chainage).sum(axis=1)
     share, mean = float(weight[number > 1].sum()), float(weight @ number)
     if share == 0:
-        return WithoutRelief(0.0, 1.0, dict.fromkeys(ADDED_HARMS, (0.0, 0.0)), 0)
+        return WithoutRelief(0.0, 1.0, dict.fromkeys(MAIN_HARMS, (0.0, 0.0)), 0)
     # In order of size, so that equal steps in probability take in the whole range.
     order = np.lexsort((score[:, 0], number))[np.count_nonzero(number < 2) :]
     steps = share * (np.arange(count) + 0.5) / count
@@ -48,4 +48,4 @@ def without_relief(
     squares = np.sum(np.diff(more, axis=0) ** 2, axis=0)
     errors = np.sqrt(squares / (2 * count * (count - 1))) if count > 1 else np.abs(more[0])
     pairs = zip(more.mean(axis=0).clip(0).tolist(), errors.tolist(), strict=True)
-    return WithoutRelief(share, mean, dict(zip(ADDED_HARMS, pairs, strict=True)), count)
+    return WithoutRelief(share, mean, dict(zip(MAIN_HARMS, pairs, strict=True)), count)
