@@ -4,6 +4,7 @@ from scipy.optimize import brentq
 
 from floods import FREE_WEIR, Basin, block
 from references import Example
+from ringrisk.flood import solver
 from ringrisk.flood.case import Rim, River
 from ringrisk.flood.hydrograph import Hydrograph
 from ringrisk.flood.weirs import NET, drawdown, weir_discharge, widening
@@ -67,6 +68,29 @@ def test_a_narrow_gap_in_a_bank_stays_narrow_on_a_coarse_mesh():
     frictionless = FREE_WEIR * 25 * 12 * HOUR / (40 * 99 * 625)
     assert 0.7 * frictionless < fine < frictionless
     assert 0.7 * frictionless < coarse < frictionless
+
+
+def test_the_longer_steps_of_a_slow_flood_leave_its_depths_as_they_are(monkeypatch):
+    """A wide plain with a deep lake, which a bank holds the water back from for over a day."""
+    ground, steps, advance = rough((40, 90)), [], solver.advance
+    ground[:, 60], ground[:, 61:], ground[10:20, 70:80] = 1.3, ground[:, 61:] - 1, -6
+
+    def counted(*arguments):
+        steps[-1] += len(arguments[5])
+        advance(*arguments)
+
+    def depths():
+        steps.append(0)
+        return flood(ground, (20, 0), 3.0, 96, size=2, cell=100.0, width=40.0)[1]
+
+    monkeypatch.setattr(solver, "advance", counted)
+    quick = depths()
+    monkeypatch.setattr(solver, "_LONGEST", 1.0)
+    slow = depths()
+    assert slow[30, 85] > 1
+    assert np.abs(quick - slow).mean() < 0.005
+    assert np.abs(quick - slow).max() < 0.05
+    assert steps[0] < 0.6 * steps[1]
 
 
 def test_altitude_does_not_matter():

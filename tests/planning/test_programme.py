@@ -69,11 +69,10 @@ class TestLeastCostPlusRisk:
             planned.summary["after"],
         )
         found = rerun.ring | rerun.summary["risk"]
-        for key in ("probability", "expected_annual_damage"):
-            error = np.hypot(
-                after["standard_error"][key] / after[key], found["relative_standard_error"]
-            )
-            assert found[key] == pytest.approx(after[key], rel=3 * error)
+        errors = found["standard_error"] | {"probability": rerun.ring["standard_error"]}
+        for key, error in after["standard_error"].items():
+            assert error < 0.02 * after[key]
+            assert found[key] == pytest.approx(after[key], abs=3 * np.hypot(error, errors[key]))
         sizes = (
             planned.table("programme")
             .set_index("reach_id")["size"]

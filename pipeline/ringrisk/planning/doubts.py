@@ -102,7 +102,7 @@ def _estimates(
                 f"do. The plan is scaled to the run. {_RERUN}"
             )
     fresh = checked.risk(outlook.mended, PROBABILITY)
-    thought = options.by_harm[PROBABILITY].at(choice.packages).risk
+    thought = options.ledger(PROBABILITY).at(choice.packages).risk
     if (
         choice.packages.any()
         and abs(thought - fresh.value) > _NOTABLE * fresh.value + 2 * fresh.error

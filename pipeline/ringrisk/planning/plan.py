@@ -83,14 +83,14 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         tables["surveys"] = survey_values(model, variants.sections, stakes(options))
         systems = {shore.system for shore in years.shores} if years else ()
         optimum = van_dantzig(options, dependent=len(systems) < 2)
-        choice, correction = _chosen(brief, options, thorough=False), dict[str, float]()
+        choice, correction = _first_choice(brief, options), dict[str, float]()
     trial = None
     if choice.packages.any() and (brief.harms or brief.joint):
         with stage("Floods after works" if brief.harms else "Loads after works") as run:
             trial = try_out(brief, options.programme(choice), run)
-            brief = replace(brief, losses=trial.losses)
-            better = replace(appraisal, harms=Harms.of(model, brief.losses, brief.harms))
+            better = replace(appraisal, harms=Harms.of(model, trial.losses, brief.harms))
             options = replace(options, appraisal=_scaled(better, variants.today, today))
+            brief = replace(brief, losses=trial.losses_after)
             correction = _correction(brief, options, choice, trial)
     with stage("Programme") as run:
         choice, outlook, checked = _checked_choice(brief, options, drawing, count, correction, run)
@@ -204,12 +204,13 @@ def _correction(brief: Brief, options: Options, choice: Choice, trial: Trial) ->
 
     Under one flood only the harm of a breach needs any, which the trial's own rings tell best.
     """
+    harms = Harms.of(brief.model, brief.losses, brief.harms)
     if brief.joint:
-        plain = replace(options.appraisal, survived=None, scale={})
+        plain = replace(options.appraisal, harms=harms, survived=None, scale={})
         ledgers = ((h, plain.ledger(options.members, {h: 1.0})) for h in trial.totals)
         thought = {harm: ledger.at(choice.packages).risk for harm, ledger in ledgers}
     else:
-        thought = trial.totals_by(options.appraisal.harms)
+        thought = trial.totals_by(harms)
     return {harm: trial.totals[harm] / own if own else 1.0 for harm, own in thought.items()}
 
 
@@ -225,6 +226,12 @@ def _chosen(
     if brief.objective:
         return options.most_gain(brief.settings.plan.budget, thorough=thorough)
     return Choice(np.zeros(len(brief.model.reaches), int))
+
+
+def _first_choice(brief: Brief, options: Options) -> Choice:
+    """Just to aim the new floods. A reach left weak by mistake would draw most of them."""
+    wary = replace(options.appraisal, harms=options.appraisal.harms.wary())
+    return _chosen(brief, replace(options, appraisal=wary), thorough=False)
 
 
 def _checked_choice(
@@ -243,7 +250,7 @@ def _checked_choice(
         for unit in aims if brief.objective == "standard" else ():
             found = checked.risk(outlook.mended, PROBABILITY, unit.reaches)
             if verdict(found, unit.allowed) == "fails" and unit.name not in choice.unreached:
-                ledger = options.by_harm[PROBABILITY].of_reaches(unit.reaches)
+                ledger = options.ledger(PROBABILITY).of_reaches(unit.reaches)
                 thought = ledger.at(choice.packages[unit.reaches]).risk
                 aims[unit], missed = thought * unit.allowed / found.value, True
         if not missed:

@@ -1,7 +1,7 @@
 """What each measure brings, which to build, and in what order."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +43,7 @@ class Options:
     appraisal: Appraisal
     keys: plan_keys.Plan
     staying: float  # the share of the people that is not evacuated today
+    _ledgers: dict[str, Ledger] = field(default_factory=dict, init=False)
 
     def spared(self, evacuation: Work | None) -> dict[str, float]:
         """The factor on each harm."""
@@ -56,17 +57,22 @@ class Options:
         kinds = (harm for harm in self.appraisal.harms.kinds if yearly.get(harm))
         return {harm: yearly[harm] * self.keys.present_value_factor for harm in kinds}
 
-    @cached_property
+    def ledger(self, harm: str) -> Ledger:
+        if harm not in self._ledgers:
+            cost = self.measures.cost
+            self._ledgers[harm] = self.appraisal.ledger(self.members, {harm: 1.0}, cost)
+        return self._ledgers[harm]
+
+    @property
     def by_harm(self) -> dict[str, Ledger]:
-        ledger, cost = self.appraisal.ledger, self.measures.cost
-        return {h: ledger(self.members, {h: 1.0}, cost) for h in self.appraisal.harms.kinds}
+        return {harm: self.ledger(harm) for harm in self.appraisal.harms.kinds}
 
     def weighed(self, evacuation: Work | None = None) -> Ledger:
         """The risk that a programme is to cut: money if there is any, else the probability."""
         if not self.prices:
-            return self.by_harm[PROBABILITY]
+            return self.ledger(PROBABILITY)
         spared = self.spared(evacuation)
-        return Ledger.summed([(p * spared[h], self.by_harm[h]) for h, p in self.prices.items()])
+        return Ledger.summed([(p * spared[h], self.ledger(h)) for h, p in self.prices.items()])
 
     @cached_property
     def safety(self) -> Array:
@@ -97,7 +103,7 @@ class Options:
     def least_cost(self, allowed: Mapping[Unit, float], *, thorough: bool) -> Choice:
         packages, unreached = np.zeros(len(self.model.reaches), int), []
         for unit, limit in allowed.items():
-            ledger = self.by_harm[PROBABILITY].of_reaches(unit.reaches)
+            ledger = self.ledger(PROBABILITY).of_reaches(unit.reaches)
             frontier = Frontier.of(ledger, self.safety[unit.reaches])
             if frontier.risk[-1] > limit:
                 limit = _NEARLY * frontier.risk[-1]
@@ -113,10 +119,8 @@ class Options:
 
     def figures(self, packages: Array, evacuation: Work | None) -> dict[str, float]:
         """The cost, what risk is left, and the sum of both."""
-        left = {
-            h: self.by_harm[h].at(packages).risk * f for h, f in self.spared(evacuation).items()
-        }
-        cost = self.by_harm[PROBABILITY].at(packages).cost + _cost(evacuation)
+        left = {h: self.ledger(h).at(packages).risk * f for h, f in self.spared(evacuation).items()}
+        cost = self.ledger(PROBABILITY).at(packages).cost + _cost(evacuation)
         row = {"total_spent": cost} | {COLUMNS[harm]: value for harm, value in left.items()}
         return row | ({"cost_plus_risk": cost + self.present_value(left)} if self.prices else {})
 

@@ -15,6 +15,7 @@ from ringrisk.planning.brief import Brief
 from ringrisk.planning.harms import DAMAGE, DEATHS, PROBABILITY, Harms
 from ringrisk.planning.measures import Programme, all_strengthened
 from ringrisk.ring.breaches import Breaches
+from ringrisk.ring.model import RingModel
 from ringrisk.ring.simulated import simulate_ring
 from ringrisk.risk.assessment import flood_source, weighted
 from ringrisk.risk.breach_losses import BreachLosses, breach_losses, site_shares
@@ -28,13 +29,15 @@ _AMONG_TOTALS = {DAMAGE: "loss", DEATHS: "deaths"}
 _TARGET_ERROR = 0.03
 # Under one flood these rings only say where and at what level it breaches, and not how often.
 _RINGS_FOR_PLACES = 3000
+_LOWEST_FLOODS = 0.001  # a share of its probability
 _NEARER = 250.0  # [m] by which a new flood must be nearer, to replace one of the run's
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     totals: Mapping[str, float]  # by harm, without any better evacuation
-    losses: BreachLosses | None  # the best of the run's floods and of these
+    losses: BreachLosses | None  # the nearest of the run's floods and of these
+    losses_after: BreachLosses | None  # these wherever they can tell, as their levels suit best
     breaches: Breaches
     reach: Array  # of each of those
     # Relative: the standard error from the choice of floods by harm, and all error of the damage.
@@ -58,7 +61,9 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
         effort["max_samples"] = min(settings.simulation.max_samples, _RINGS_FOR_PLACES)
     simulated = simulate_ring(model, years, settings.simulation.model_copy(update=effort), run)
     totals, breaches = {PROBABILITY: simulated.probability}, simulated.breaches
-    trial = Trial(totals, brief.losses, breaches, model.section_reach[breaches.section])
+    trial = Trial(
+        totals, brief.losses, brief.losses, breaches, model.section_reach[breaches.section]
+    )
     if not (brief.land and settings.flood and brief.losses and simulated.probability):
         return trial
 
@@ -74,16 +79,32 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
     }
     _, by_reach = weighted(sites, outcomes, len(model.reaches))
     new = breach_losses(model, sites, outcomes, site_shares(model, source), run_on=run_on)
+    nearest = _merged(brief.losses, new, _is_nearer(new, brief.losses))
     return replace(
         trial,
         totals=totals | {harm: float(by_reach[_AMONG_TOTALS[harm]].sum()) for harm in brief.harms},
-        losses=_best(brief.losses, new),
+        losses=nearest,
+        losses_after=_merged(nearest, new, _is_seen(model, trial, new.level)),
         flood_errors=errors,
         grouping_error=math.hypot(level_error(sites, outcomes), errors[DAMAGE]),
     )
 
 
-def _best(old: BreachLosses, new: BreachLosses) -> BreachLosses:
-    better = (new.distance < old.distance - _NEARER) | (new.extrapolated < old.extrapolated - 0.5)
+def _is_nearer(new: BreachLosses, old: BreachLosses) -> Array:
+    return np.asarray(
+        (new.distance < old.distance - _NEARER) | (new.extrapolated < old.extrapolated - 0.5)
+    )
+
+
+def _is_seen(model: RingModel, trial: Trial, level: Array) -> Array:
+    """(reaches, levels): where the trial's rings breach, from about its lowest floods up."""
+    score, share = trial.breaches.score, trial.breaches.share
+    lowest = np.quantile(score, _LOWEST_FLOODS, weights=share, method="inverted_cdf")
+    breached = np.bincount(trial.reach, share, len(model.reaches)) > 0
+    levels = model.level_at(model.reach_middle, np.array(max(lowest, -4.0)))
+    return np.asarray(breached[:, None] & (level > levels[:, None]))
+
+
+def _merged(old: BreachLosses, new: BreachLosses, take_new: Array) -> BreachLosses:
     names = (each.name for each in fields(old))
-    return BreachLosses(*(np.where(better, vars(new)[name], vars(old)[name]) for name in names))
+    return BreachLosses(*(np.where(take_new, vars(new)[name], vars(old)[name]) for name in names))

@@ -18,8 +18,9 @@ def place_error(
 ) -> float | None:
     """A relative standard error, judged by how neighbours differ.
 
-    Harm is taken to wander along the dike as a random walk. What the head explains is left out,
-    as the sites have the mean head. None where no two sites flood the same compartment.
+    It is 1.7 times the true one if harm runs along the dike as a random walk, and 0.7 times if
+    it is mere noise. What the head explains is left out, as the sites have the mean head.
+    None where no two sites flood the same compartment.
     """
     at, stray, probability = (
         np.array([getattr(site, name) for site in sites])
