@@ -93,6 +93,19 @@ def test_the_longer_steps_of_a_slow_flood_leave_its_depths_as_they_are(monkeypat
     assert steps[0] < 0.6 * steps[1]
 
 
+@pytest.mark.parametrize("cell", [25.0, 200.0])
+def test_a_drowned_breach_keeps_the_head_that_its_discharge_needs(cell):
+    """In steady flow, what a free weir lets out of the next cell comes in through the breach."""
+    basin, no = Basin(np.zeros((1, 2)), cell), np.zeros(1, bool)
+    rim = Rim(basin.polder.owner[:, 1], np.full(1, cell), np.ones(1), np.zeros(1), no, no)
+    flooding = basin.start(basin.inflow((0, 0), 3.0, block(99), width=cell / 2), rim=rim)
+    flooding.run_to(48 * HOUR)
+    inside, at_weir = basin.depths_now(flooding)[0]
+    assert 2.1 < inside < 2.9
+    entering = cell / 2 * inside * np.sqrt(2 * 9.81 * (3 - inside))
+    assert entering == pytest.approx(cell * FREE_WEIR * (at_weir - 1) ** 1.5, rel=0.005)
+
+
 def test_altitude_does_not_matter():
     ground = np.round(rough((30, 30)) * 64) / 64
     low, high = (flood(ground + lift, (3, 0), 1 + lift, 2, size=2)[1] for lift in (0, 2000))

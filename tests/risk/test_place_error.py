@@ -11,7 +11,7 @@ from ringrisk.risk.land import Totals
 from ringrisk.risk.place_error import place_error
 from ringrisk.risk.sites import Site
 from small_ring import BERM, BLIGH, POOLS, SOIL, Run, keys, plan
-from studies import CREST, DAMAGE, GUMBEL, OVERFLOW
+from studies import CREST, DAMAGE, GUMBEL, OVERFLOW, X, Y
 
 SITES, EACH = 20, 51  # metres of dike for each site
 STRAIGHT = SimpleNamespace(distance=lambda at, start, _: np.abs(at - start))
@@ -79,6 +79,6 @@ def test_a_long_dike_gets_more_places_unless_the_study_limits_them(study, key, p
     """On 40 km, the 22nd place brings the breaches 10 km / (21 * 22) = 22 m nearer."""
     study.polder()
     study.dike([(0, 0), (10_000, 0), (10_000, 10_000), (0, 10_000), (0, 0)])
-    study.raster("terrain.tif", np.zeros((50, 50)), cell=200.0)
+    study.raster("terrain.tif", np.zeros((50, 50)), cell=200.0, corner=(X, Y + 10_000))
     found = study.run(GUMBEL, OVERFLOW, CREST, POOLS + key).summary["risk"]["breach_places"]
     assert found == pytest.approx(places, abs=0 if key else 2)

@@ -19,7 +19,7 @@ _COURANT = 0.6
 # They gain one of those in this time, up to a limit, while no cell passes on more of its water.
 _LONGER_EVERY, _LONGEST, _TURNOVER = 12 * HOUR, 3.0, 0.2
 _STEPS_PER_CALL = 40
-# Cell updates that one flood may take when the study gives no cell size: about two seconds.
+# Cell updates that one flood may take when the study gives no cell size: about a second.
 _BUDGET = 4e8
 _TYPICAL_DEPTH = 4.0
 

@@ -13,7 +13,7 @@ _F1, _F2, _CRITICAL_VELOCITY = 1.3, 0.04, 0.2
 # Assumptions: the width [m] at which a breach starts to grow, and the widest that it gets.
 INITIAL_WIDTH = 10.0
 WIDEST = 2000.0
-_HALVINGS = 20
+_HALVINGS, _TURNS = 20, 4
 NET, SPILLED, PEAK_DISCHARGE = range(3)
 
 
@@ -77,6 +77,39 @@ def _inflow(o: Openings, k: int, breach: float, outside: float, inside: float, b
     return float(width * weir_discharge(outside - floor, inside - floor)) if o.lets_in[k] else 0.0
 
 
+@inlined
+def _passed(
+    o: Openings,
+    k: int,
+    breach: float,
+    outside: float,
+    inside: float,
+    bed: float,
+    area: float,
+    most: float,
+    step: float,
+) -> float:
+    """The volume that flows at the level which it brings about, by false position up to `most`.
+
+    At the level before, a drowned breach would let in more the longer the step.
+    """
+    low, short = 0.0, step * _inflow(o, k, breach, outside, inside, bed)
+    if short * most <= 0:
+        return 0.0
+    tried = short if abs(short) < abs(most) else most
+    high, over = tried, 0.0
+    for turn in range(_TURNS):
+        miss = step * _inflow(o, k, breach, outside, inside + tried / area, bed) - tried
+        if abs(miss) < 1e-3 * abs(tried) or (turn == 0 and miss * most > 0):
+            break
+        if miss * most > 0:
+            low, short = tried, miss
+        else:
+            high, over = tried, miss
+        tried = low + (high - low) * short / (short - over)
+    return tried
+
+
 @compiled
 def drawdown(
     o: Openings, s: Sources, source: int, outside: float, inside: Array, bed: Array
@@ -130,10 +163,10 @@ def exchange(
             inside, area = stored_level(bed, inverse_area, i, volume[i])
             if max(inside, here) <= o.sill[k]:
                 continue
-            passed = step * _inflow(o, k, s.breach_width[source], here, inside, bed[0, i])
             # Never past equal levels, nor down past the sill.
-            most_out = min(max(inside - max(here, o.sill[k]), 0.0) * area, volume[i])
-            passed = min(max(passed, -most_out), max(here - inside, 0.0) * area)
+            most = max((here - inside) * area, -min(max(inside - o.sill[k], 0.0) * area, volume[i]))
+            breach = s.breach_width[source]
+            passed = _passed(o, k, breach, here, inside, bed[0, i], area, most, step)
             volume[i] += passed
             tally[NET] += passed
             entered += passed if o.opens_at[k] >= 0 else max(passed, 0.0)
