@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ringrisk.messages import listing
+from ringrisk.planning.appraisal import Estimate
 from ringrisk.planning.harms import DAMAGE, DEATHS, PROBABILITY
 from ringrisk.planning.plan import Plan
 from ringrisk.planning.standards import ALL
@@ -28,6 +29,10 @@ def _km(row: Any) -> str:
     return "" if np.isnan(row.from_m) else stretch(row.from_m, row.to_m)
 
 
+def _with_error(text: Callable[[float], str], found: Estimate) -> str:
+    return text(found.value) + (f" ± {found.error / found.value:.1%}" if found.value else "")
+
+
 class PlanFigures:
     def __init__(self, plan: Plan, currency: str) -> None:
         self._plan, self._tables, self._currency = plan, plan.tables, currency
@@ -47,16 +52,18 @@ class PlanFigures:
             DEATHS: ("Expected annual deaths", count),
         }
         states = (plan.before, plan.after) if plan.cost else (plan.before,)
-        rows = []
-        for harm in plan.before:
-            (label, text), found = labels[harm], [state[harm] for state in states]
-            errors = (f"{each.error / max(each.value, 1e-300):.1%}" for each in found)
-            rows += [[label, *(text(e.value) for e in found)], ["Its sampling error", *errors]]
+        rows = [
+            [label, *(_with_error(text, state[harm]) for state in states)]
+            for harm, (label, text) in labels.items()
+            if harm in plan.before
+        ]
         if self._priced:
             rows.append(
                 ["Present value of the risk", *(self.money(plan.present_value(s)) for s in states)]
             )
-        return Shown(["", "As it is", "After the programme"][: 1 + len(states)], rows)
+        return Shown(
+            ["± sampling error", "As it is", "After the programme"][: 1 + len(states)], rows
+        )
 
     def advice(self) -> str:
         plan, reaches = self._plan, self._tables["reaches"].dropna(subset="step")
