@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from ringrisk.planning import choosing
+from ringrisk.planning import plan as plans
+from ringrisk.planning.programme import Choice
 from small_ring import BERM, Plainly, keys, plan, small_ring
 from studies import CREST, GUMBEL, OVERFLOW, command
 
@@ -36,6 +39,33 @@ def test_what_one_reach_stood_counts_for_the_others(study, plainly):
     assert planned.table().probability[[0, 1, 2, 4]].tolist() == pytest.approx(
         wanted[[0, 1, 2, 4]], rel=0.15
     )
+
+
+def test_floods_are_aimed_at_the_reaches_that_the_programme_leaves_weak(study):
+    """A bank parts a town from farmland. The budget goes to the town, whose end is in reach 3."""
+    sections, west = small_ring(study), np.tile(np.arange(20) < 10, (20, 1))
+    study.raster("terrain.tif", np.tile(9.0 * (np.arange(20) == 10), (20, 1)))
+    study.raster("use.tif", 1 + west)
+    study.file("classes.csv", "code,name,curve,max_damage\n1,farm,linear,5\n2,town,linear,500\n")
+    planned = plan(study, *sections, keys(samples=4000, budget=1e6), BERM)
+    flags, after = ("--programme", planned.folder / "programme.csv"), planned.summary["after"]
+    many = [each.replace("[flood]", "[flood]\nbreach_places = 40") for each in sections]
+    rerun = command("run", study.write(*many, BERM), *flags, out=study.out.with_name("after"))
+    key = "expected_annual_damage"
+    assert after[key] == pytest.approx(rerun.summary["risk"][key], rel=0.6)
+    assert abs(after[key] - rerun.summary["risk"][key]) < 3 * after["standard_error"][key]
+
+
+@pytest.mark.parametrize("tries", [1, 3])
+def test_floods_that_were_aimed_wrongly_are_repeated_or_warned_of(study, monkeypatch, tries):
+    """The first programme leaves only the fourth reach weak, where the last one hardly breaches."""
+    trials, try_out = [], choosing.try_out
+    monkeypatch.setattr(plans, "first_choice", lambda *_: Choice(np.array([3, 3, 3, 0, 3])))
+    monkeypatch.setattr(choosing, "try_out", lambda *given: trials.append(1) or try_out(*given))
+    monkeypatch.setattr(choosing, "_TRIES", tries)
+    planned = plan(study, *small_ring(study), keys(samples=2000, budget=3e5), BERM)
+    assert len(trials) == min(tries, 2)
+    assert ("floods were not aimed" in planned.warnings) == (tries == 1)
 
 
 def test_a_work_on_a_structure_is_paid_once(study):

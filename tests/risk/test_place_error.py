@@ -72,6 +72,20 @@ def test_runs_and_plans_count_it_in_their_standard_errors(study):
         assert after["standard_error"][key] / after[key] > 2 * of_rings
 
 
+def test_the_places_of_depth_maps_are_no_sample(study):
+    study.polder()
+    for name, depth in (("deep", 3.0), ("shallow", 0.3)):
+        study.raster(f"{name}.tif", np.full((20, 20), depth))
+    study.file("maps.csv", "chainage,file\n300,deep.tif\n2600,shallow.tif\n")
+    soil = SOIL.replace("cov = 0.15", "mean = 50, cov = 0.15")
+    maps = '[flood]\ndepth_maps = "maps.csv"\n'
+    planned = plan(study, GUMBEL, BLIGH, soil, maps, DAMAGE, keys(samples=4000, budget=1e7), BERM)
+    risk, key = Run(0, "", study.out).summary["risk"], "expected_annual_damage"
+    assert risk["grouping_error"]["place"] > 0.3
+    for each in (risk, planned.summary["before"], planned.summary["after"]):
+        assert each["standard_error"][key] < 0.05 * each[key]
+
+
 @pytest.mark.parametrize(
     ("key", "places"), [("", 22), ("breach_places = 16", 16), ("max_floods = 80", 18)]
 )

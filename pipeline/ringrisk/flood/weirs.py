@@ -85,13 +85,13 @@ def _passed(
     outside: float,
     inside: float,
     bed: float,
-    area: float,
+    rise: float,
     most: float,
     step: float,
 ) -> float:
     """The volume that flows at the level which it brings about, by false position up to `most`.
 
-    At the level before, a drowned breach would let in more the longer the step.
+    `rise` is per m³. At the level before, a drowned breach would let in more in a longer step.
     """
     low, short = 0.0, step * _inflow(o, k, breach, outside, inside, bed)
     if short * most <= 0:
@@ -99,7 +99,7 @@ def _passed(
     tried = short if abs(short) < abs(most) else most
     high, over = tried, 0.0
     for turn in range(_TURNS):
-        miss = step * _inflow(o, k, breach, outside, inside + tried / area, bed) - tried
+        miss = step * _inflow(o, k, breach, outside, inside + tried * rise, bed) - tried
         if abs(miss) < 1e-3 * abs(tried) or (turn == 0 and miss * most > 0):
             break
         if miss * most > 0:
@@ -165,8 +165,9 @@ def exchange(
                 continue
             # Never past equal levels, nor down past the sill.
             most = max((here - inside) * area, -min(max(inside - o.sill[k], 0.0) * area, volume[i]))
-            breach = s.breach_width[source]
-            passed = _passed(o, k, breach, here, inside, bed[0, i], area, most, step)
+            # A river's fall was found for the level as it is, and holds the flow back itself.
+            breach, rise = s.breach_width[source], 0.0 if fall and o.on_river[k] else 1 / area
+            passed = _passed(o, k, breach, here, inside, bed[0, i], rise, most, step)
             volume[i] += passed
             tally[NET] += passed
             entered += passed if o.opens_at[k] >= 0 else max(passed, 0.0)

@@ -80,10 +80,11 @@ def read_run(folder: Path, harms: tuple[str, ...]) -> Today:
         losses = BreachLosses(*np.reshape(table.to_numpy(float).T, (len(names), len(reaches), -1)))
     risk = summary.get("risk", {})
     keys = {DAMAGE: "place", DEATHS: "place_for_deaths"}
+    sampled = () if risk.get("model") == "depth maps" else harms
     return Today(
         totals,
         summary["ring"]["standard_error"],
-        {harm: risk["grouping_error"][keys[harm]] or 0.0 for harm in harms},
+        {harm: risk["grouping_error"][keys[harm]] or 0.0 for harm in sampled},
         {name: column.to_numpy() for name, column in reaches.items()},
         losses,
         risk.get("overflow_probability", 0.0),

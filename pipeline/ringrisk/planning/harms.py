@@ -18,7 +18,7 @@ PROBABILITY, DAMAGE, DEATHS = "probability", "damage", "deaths"
 EXTRAPOLATED, BORROWED = "extrapolated", "borrowed"
 _LOWEST, _STEP = -8.0, 0.025
 _SCORES = np.arange(_LOWEST, NEVER + 1, _STEP)
-_LEAST_OF_USUAL = 0.5
+_LEAST_OF_USUAL, _FAR_OFF = 0.5, 1000.0  # a share, and [m]
 Weights = Mapping[str, float]  # on the kinds of harm, to make one risk of them
 
 
@@ -50,9 +50,10 @@ class Harms:
             means[harm] = _from_the_top(at * chance) / _from_the_top(chance)
         return cls(means)
 
-    def wary(self) -> "Harms":
-        """With no reach far more harmless than most, as one may have borrowed a knoll's floods."""
-        floors = {h: _LEAST_OF_USUAL * np.median(each, axis=0) for h, each in self.means.items()}
+    def wary(self, losses: BreachLosses) -> "Harms":
+        """A reach whose floods lie far off may have a knoll's, so it does near the usual harm."""
+        least = _LEAST_OF_USUAL * (losses.distance[:, :1] > _FAR_OFF)
+        floors = {h: least * np.median(each, axis=0) for h, each in self.means.items()}
         return Harms({h: np.maximum(each, floors[h]) for h, each in self.means.items()})
 
     @property

@@ -2,27 +2,33 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ringrisk import limits
-from ringrisk.arrays import Array
 from ringrisk.planning import exports
 from ringrisk.planning.appraisal import Appraisal, Estimate
 from ringrisk.planning.brief import Brief, Today
+from ringrisk.planning.choosing import (
+    Tried,
+    checked_choice,
+    chosen,
+    first_choice,
+    scaled,
+    tried_out,
+)
 from ringrisk.planning.doubts import plan_assumptions, plan_warnings
 from ringrisk.planning.evidence import chance_to_stand, survey_values
 from ringrisk.planning.harms import PROBABILITY, Harms
 from ringrisk.planning.measures import Programme
 from ringrisk.planning.optimum import Optimum
-from ringrisk.planning.outlook import Outlook, future_table
+from ringrisk.planning.outlook import future_table
 from ringrisk.planning.programme import Choice, Options, measures_table, spending_table, steps_table
 from ringrisk.planning.reach_table import reaches_today, stakes, with_works
 from ringrisk.planning.samples import Drawing, blended, wish_for, wish_for_all
-from ringrisk.planning.standards import Unit, standards_table, verdict
-from ringrisk.planning.trial import Trial, try_out
+from ringrisk.planning.standards import standards_table
 from ringrisk.planning.van_dantzig import van_dantzig
 from ringrisk.planning.variants import variants_of
 from ringrisk.ring.simulated import choose_spacing
@@ -36,7 +42,6 @@ TABLES = (
 # Without a number from the study: cross-sections to draw in all, and the fewest and most rings.
 _CROSS_SECTIONS, _FEWEST, _MOST = 3e7, 4000, 40_000
 _VARIANTS_PER_DRAW = 8  # that take as long as drawing the soil does
-_TRIES = 3  # at a programme that meets the standards on fresh samples too
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +77,7 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
     drawing = Drawing(variants, years, spacing, _negligible(brief, today), "plan")
     count = _sample_count(brief, drawing)
     with stage("Alternatives") as run:
-        appraisal = _scaled(_appraisal(brief, drawing, count, run), variants.today, today)
+        appraisal = scaled(_appraisal(brief, drawing, count, run), variants.today, today)
         stood, doubts = chance_to_stand(appraisal, brief.source)
         staying = brief.land.staying if brief.land else 1.0
         options = Options(
@@ -83,17 +88,15 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         tables["surveys"] = survey_values(model, variants.sections, stakes(options))
         systems = {shore.system for shore in years.shores} if years else ()
         optimum = van_dantzig(options, dependent=len(systems) < 2)
-        choice, correction = _first_choice(brief, options), dict[str, float]()
-    trial = None
-    if choice.packages.any() and (brief.harms or brief.joint):
+        choice = first_choice(brief, options)
+        needs_trial = choice.packages.any() and (brief.harms or brief.joint)
+        tried = Tried(brief, options, choice if needs_trial else chosen(brief, options))
+    if needs_trial:
         with stage("Floods after works" if brief.harms else "Loads after works") as run:
-            trial = try_out(brief, options.programme(choice), run)
-            better = replace(appraisal, harms=Harms.of(model, trial.losses, brief.harms))
-            options = replace(options, appraisal=_scaled(better, variants.today, today))
-            brief = replace(brief, losses=trial.losses_after)
-            correction = _correction(brief, options, choice, trial)
+            tried = tried_out(brief, options, choice, variants.today, today, run)
+            brief, options = tried.brief, tried.options
     with stage("Programme") as run:
-        choice, outlook, checked = _checked_choice(brief, options, drawing, count, correction, run)
+        choice, outlook, checked = checked_choice(tried, drawing, count, run)
         tables["programme"] = steps_table(options, choice)
         tables["spending"] = spending_table(options, choice)
 
@@ -115,7 +118,7 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         tables["optimum"] = optimum[0]
     mended = before
     if then is not now:
-        errors = trial.flood_errors if trial else today.place_errors
+        errors = tried.trial.flood_errors if tried.trial else today.place_errors
         mended = _after(options, choice, before, _widened(checked.risks(outlook.mended), errors))
     after = _left(mended, spared)
     if settings.scenario:
@@ -129,7 +132,7 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         options.figures(choice.packages, choice.evacuation)["total_spent"],
         before,
         after,
-        trial.grouping_error if trial else None,
+        tried.trial.grouping_error if tried.trial else None,
         options.prices,
         stood if informed else None,
         (uninformed[0], _left(uninformed[1], spared)) if informed else (),
@@ -137,7 +140,11 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         count,
         tables,
         tuple(plan_assumptions(brief, options)),
-        (*plan_warnings(today, options, choice, outlook, checked, tables), *doubts),
+        (
+            *plan_warnings(today, options, choice, outlook, checked, tables),
+            *tried.warnings,
+            *doubts,
+        ),
     )
 
 
@@ -190,69 +197,3 @@ def _appraisal(brief: Brief, drawing: Drawing, count: int, run: TaskMap) -> Appr
     singles = drawing.reaches(everywhere, count, run) if len(model.reaches) > 1 else None
     harms = Harms.of(model, brief.losses, brief.harms)
     return Appraisal(rings, singles, harms, brief.evidence.scores(model))
-
-
-def _scaled(appraisal: Appraisal, variants: Array, today: Today) -> Appraisal:
-    """So that it gives the dike as it is the risk that the run gave it."""
-    own = replace(appraisal, survived=None, scale={}).risks(variants)
-    scale = {harm: today.totals[harm] / each.value for harm, each in own.items() if each.value}
-    return replace(appraisal, scale=scale)
-
-
-def _correction(brief: Brief, options: Options, choice: Choice, trial: Trial) -> dict[str, float]:
-    """On what fresh samples give.
-
-    Under one flood only the harm of a breach needs any, which the trial's own rings tell best.
-    """
-    harms = Harms.of(brief.model, brief.losses, brief.harms)
-    if brief.joint:
-        plain = replace(options.appraisal, harms=harms, survived=None, scale={})
-        ledgers = ((h, plain.ledger(options.members, {h: 1.0})) for h in trial.totals)
-        thought = {harm: ledger.at(choice.packages).risk for harm, ledger in ledgers}
-    else:
-        thought = trial.totals_by(harms)
-    return {harm: trial.totals[harm] / own if own else 1.0 for harm, own in thought.items()}
-
-
-def _chosen(
-    brief: Brief,
-    options: Options,
-    aims: Mapping[Unit, float] | None = None,
-    *,
-    thorough: bool = True,
-) -> Choice:
-    if brief.objective == "standard":
-        return options.least_cost(aims or brief.allowed, thorough=thorough)
-    if brief.objective:
-        return options.most_gain(brief.settings.plan.budget, thorough=thorough)
-    return Choice(np.zeros(len(brief.model.reaches), int))
-
-
-def _first_choice(brief: Brief, options: Options) -> Choice:
-    """Just to aim the new floods. A reach left weak by mistake would draw most of them."""
-    wary = replace(options.appraisal, harms=options.appraisal.harms.wary())
-    return _chosen(brief, replace(options, appraisal=wary), thorough=False)
-
-
-def _checked_choice(
-    brief: Brief,
-    options: Options,
-    drawing: Drawing,
-    count: int,
-    correction: Mapping[str, float],
-    run: TaskMap,
-) -> tuple[Choice, Outlook, Appraisal]:
-    aims = brief.allowed
-    for _ in range(_TRIES):
-        choice = _chosen(brief, options, aims)
-        outlook = Outlook.of(brief, options.programme(choice), drawing, count, correction, run)
-        checked, missed = outlook.appraisal(run), False
-        for unit in aims if brief.objective == "standard" else ():
-            found = checked.risk(outlook.mended, PROBABILITY, unit.reaches)
-            if verdict(found, unit.allowed) == "fails" and unit.name not in choice.unreached:
-                ledger = options.ledger(PROBABILITY).of_reaches(unit.reaches)
-                thought = ledger.at(choice.packages[unit.reaches]).risk
-                aims[unit], missed = thought * unit.allowed / found.value, True
-        if not missed:
-            break
-    return choice, outlook, checked

@@ -85,7 +85,7 @@ def try_out(brief: Brief, programme: Programme, run: TaskMap) -> Trial:
         totals=totals | {harm: float(by_reach[_AMONG_TOTALS[harm]].sum()) for harm in brief.harms},
         losses=nearest,
         losses_after=_merged(nearest, new, _is_seen(model, trial, new.level)),
-        flood_errors=errors,
+        flood_errors={} if brief.land.depth_maps else errors,
         grouping_error=math.hypot(level_error(sites, outcomes), errors[DAMAGE]),
     )
 
