@@ -37,7 +37,7 @@ def compared(source, seed, scratch):
     print(f"Seed {seed}: run {running:.0f} s, plan {planning:.0f} s; {plan['programme']}")
     risk, after = rerun.get("risk", {}), plan["after"]
     found = rerun["ring"] | risk
-    errors = {"probability": rerun["ring"]["standard_error"]} | risk.get("standard_error", {})
+    errors = {"probability": rerun["ring"]["standard_error"]} | risk.get("sampling_error", {})
     for key, error in after["standard_error"].items():
         apart = after[key] / found[key] - 1
         stated = (error**2 + errors[key] ** 2) ** 0.5 / found[key]

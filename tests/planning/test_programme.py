@@ -69,7 +69,7 @@ class TestLeastCostPlusRisk:
             planned.summary["after"],
         )
         found = rerun.ring | rerun.summary["risk"]
-        errors = found["standard_error"] | {"probability": rerun.ring["standard_error"]}
+        errors = found["sampling_error"] | {"probability": rerun.ring["standard_error"]}
         for key, error in after["standard_error"].items():
             assert error < 0.02 * after[key]
             assert found[key] == pytest.approx(after[key], abs=3 * np.hypot(error, errors[key]))

@@ -66,8 +66,8 @@ def test_runs_and_plans_count_it_in_their_standard_errors(study):
     run = Run(0, "", study.out)
     risk, (before, after) = run.summary["risk"], map(planned.summary.get, ("before", "after"))
     for key in ("expected_annual_damage", "expected_annual_deaths"):
-        assert risk["standard_error"][key] / risk[key] > 2 * run.ring["relative_standard_error"]
-        assert before["standard_error"][key] == pytest.approx(risk["standard_error"][key])
+        assert risk["sampling_error"][key] / risk[key] > 2 * run.ring["relative_standard_error"]
+        assert before["standard_error"][key] == pytest.approx(risk["sampling_error"][key])
         of_rings = after["standard_error"]["probability"] / after["probability"]
         assert after["standard_error"][key] / after[key] > 2 * of_rings
 
@@ -82,7 +82,8 @@ def test_the_places_of_depth_maps_are_no_sample(study):
     planned = plan(study, GUMBEL, BLIGH, soil, maps, DAMAGE, keys(samples=4000, budget=1e7), BERM)
     risk, key = Run(0, "", study.out).summary["risk"], "expected_annual_damage"
     assert risk["grouping_error"]["place"] > 0.3
-    for each in (risk, planned.summary["before"], planned.summary["after"]):
+    assert risk["sampling_error"][key] < 0.05 * risk[key]
+    for each in (planned.summary["before"], planned.summary["after"]):
         assert each["standard_error"][key] < 0.05 * each[key]
 
 

@@ -184,7 +184,7 @@ def risk_summary(risk: Risk, study: LoadedStudy, ring_error: float) -> dict[str,
     summary |= _life_summary(risk, study)
     known = {h: name for h, name in (("loss", DAMAGE), ("deaths", _DEATHS)) if name in expected}
     by_place = {} if risk.land.depth_maps else risk.place_errors  # those of maps are no sample
-    summary["standard_error"] = {
+    summary["sampling_error"] = {
         name: expected[name] * float(np.hypot(ring_error, by_place.get(harm) or 0.0))
         for harm, name in known.items()
     }

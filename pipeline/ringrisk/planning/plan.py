@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -89,13 +89,14 @@ def make_plan(brief: Brief, today: Today, stage: Stage) -> Plan:
         systems = {shore.system for shore in years.shores} if years else ()
         optimum = van_dantzig(options, dependent=len(systems) < 2)
         choice = first_choice(brief, options)
-        needs_trial = choice.packages.any() and (brief.harms or brief.joint)
-        tried = Tried(brief, options, choice if needs_trial else chosen(brief, options))
-    if needs_trial:
+    tried = None
+    if choice.packages.any() and (brief.harms or brief.joint):
         with stage("Floods after works" if brief.harms else "Loads after works") as run:
+            options = replace(options)  # without its ledgers, as new ones need the room
             tried = tried_out(brief, options, choice, variants.today, today, run)
             brief, options = tried.brief, tried.options
     with stage("Programme") as run:
+        tried = tried or Tried(brief, options, chosen(brief, options))
         choice, outlook, checked = checked_choice(tried, drawing, count, run)
         tables["programme"] = steps_table(options, choice)
         tables["spending"] = spending_table(options, choice)

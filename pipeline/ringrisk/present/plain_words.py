@@ -138,7 +138,7 @@ def _how_sure(view: View) -> Iterator[str]:
     risk = view.summary.get("risk", {})
     of_harms = "".join(
         f", that of the {key.removeprefix('expected_annual_')} {error / risk[key]:.1%}"
-        for key, error in risk.get("standard_error", {}).items()
+        for key, error in risk.get("sampling_error", {}).items()
         if risk[key]
     )
     yield (
